@@ -65,20 +65,32 @@ TEST_CASE("tanimoto: every vector path gives the ratio of dense inner products")
   }
 }
 
-TEST_CASE("tanimoto: a heavy bit counts as that many copies of itself") {
+TEST_CASE("tanimoto: a heavy bit counts as that many copies of itself, on every vector path") {
   Rng rng(3);
-  const RandomFingerprints prints(300, 256, rng);
-  const simd::BitWeights heavy{.mask = {~std::uint64_t{0}, 0, 0, 0}, .extra = 2};
-  const Matrix shared = inner_products(prints.dense, prints.dense) +
-                        2 * inner_products(prints.dense.topRows(64), prints.dense.topRows(64));
-  for (const Index queries : {3, 90}) {
-    Matrix found(300, queries);
-    simd::tanimoto(prints.packed, first_indices(300), first_indices(queries), found, heavy);
-    for (Index j = 0; j < queries; ++j) {
-      for (Index i = 0; i < 300; ++i)
-        found(i, j) -= shared(i, j) / (shared(i, i) + shared(j, j) - shared(i, j));
+  const RandomFingerprints prints(300, 320, rng);
+  for (const Index extra : {2, 7}) {
+    const simd::BitWeights heavy{.mask = {~std::uint64_t{0}, 0, 0, 0, 0}, .extra = extra};
+    Matrix expected =
+        inner_products(prints.dense, prints.dense) +
+        static_cast<double>(extra) * inner_products(prints.dense.topRows(64), prints.dense.topRows(64));
+    const Vector sizes = expected.diagonal();
+    for (Index j = 0; j < 300; ++j) {
+      for (Index i = 0; i < 300; ++i) expected(i, j) /= sizes[i] + sizes[j] - expected(i, j);
     }
-    CHECK(found.norm() == 0);
+    for (const std::string& path : simd::available_paths()) {
+      simd::force_path(path);
+      for (const Index queries : {3, 90}) {
+        CAPTURE(path);
+        Matrix found(300, queries);
+        simd::tanimoto(prints.packed, first_indices(300), first_indices(queries), found, heavy);
+        CHECK((found - expected.leftCols(queries)).norm() == 0);
+        const Vector weights = rng.normal(300, 1);
+        const Vector sums =
+            simd::tanimoto_sums(prints.packed, first_indices(300), weights, first_indices(queries), heavy);
+        CHECK((sums - transposed_times(found, weights)).cwiseAbs().maxCoeff() < 1e-4);
+      }
+    }
+    simd::force_path("");
   }
 }
 

@@ -9,7 +9,9 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <cstring>
 #include <span>
+#include <utility>
 #include <vector>
 
 // Highway includes this file again for each instruction set, so the order matters.
@@ -37,52 +39,98 @@ struct alignas(64) TableLine {
   std::array<std::uint8_t, kLineBytes> nibbles;
 };
 
-constexpr Index kBitsListedAtOnce = 4;
+/// The numbers of a row's bits that are on: the heavy ones, then the others.
+struct BitList {
+  const std::int32_t* bits;
+  Index heavy;
+  Index size;
+  /// With each bit counted by its weight.
+  std::int32_t weight;
+};
 
-/// Writes the numbers of a row's bits that are on, and returns how many. It writes a few at a time, and some
-/// beyond the end, as a branch for each bit would be mispredicted. A heavy bit is listed as often as it
-/// counts.
-Index list_bits(const BitRows& rows, const BitWeights& heavy, Index position, std::uint16_t* bits) {
-  const std::uint64_t* row = rows.row(position);
-  Index total = 0;
-  for (Index w = 0; w < rows.words(); ++w) {
-    std::uint64_t word = row[w];
-    std::uint16_t* next = bits + total;
-    total += std::popcount(word);
-    do {
-      for (Index k = 0; k < kBitsListedAtOnce; ++k, word &= word - 1)
-        *next++ = static_cast<std::uint16_t>(64 * w + std::countr_zero(word));
-    } while (word != 0);
+/// Lists bits by taking the lowest from many 32-bit parts at once, which spares a branch for each bit.
+class BitLister {
+ public:
+  BitLister(const BitRows& rows, const BitWeights& heavy)
+      : rows_(rows),
+        heavy_(heavy),
+        parts_((2 * rows.words() + kMostLanes - 1) / kMostLanes * kMostLanes, 0),
+        mask_(parts_.size(), 0),
+        remaining_(parts_.size()),
+        bits_(64 * rows.words() + kMostLanes) {
+    if (heavy.extra > 0) std::memcpy(mask_.data(), heavy.mask.data(), 8 * rows.words());
   }
-  if (heavy.extra == 0) return total;
-  const Index plain = total;
-  for (Index k = 0; k < plain; ++k) {
-    bits[total] = bits[k];
-    total += static_cast<Index>((heavy.mask[bits[k] / 64] >> (bits[k] % 64)) & 1U);
+
+  /// Valid until the next call.
+  BitList list(Index position) {
+    std::memcpy(parts_.data(), rows_.row(position), 8 * rows_.words());
+    const Index heavy = heavy_.extra > 0 ? append(0, 0) : 0;
+    const Index size = append(heavy, -1);
+    return {bits_.data(), heavy, size, static_cast<std::int32_t>(size + heavy_.extra * heavy)};
   }
-  const Index repeated = total - plain;
-  for (Index copy = 1; copy < heavy.extra; ++copy, total += repeated)
-    std::copy_n(bits + plain, repeated, bits + total);
-  return total;
-}
 
-std::vector<std::uint16_t> room_for_bits(const BitRows& rows, const BitWeights& heavy) {
-  return std::vector<std::uint16_t>(64 * rows.words() * (1 + heavy.extra) + kBitsListedAtOnce);
-}
+ private:
+  static constexpr Index kMostLanes = 16;
 
-/// The bits that are on in each query, end to end.
-struct QueryBits {
-  QueryBits(const BitRows& rows, const BitWeights& heavy, const Indices& positions) {
-    std::vector<std::uint16_t> own = room_for_bits(rows, heavy);
-    for (const Index position : positions) {
-      bits.insert(bits.end(), own.data(), own.data() + list_bits(rows, heavy, position, own.data()));
-      starts.push_back(std::ssize(bits));
+  // Appends the bits that are on in the row and in the mask XOR `flip`, and returns the new size.
+  Index append(Index size, std::int32_t flip) {
+    const hn::CappedTag<std::int32_t, kMostLanes> tag;
+    const hn::Rebind<float, decltype(tag)> real;
+    const auto width = static_cast<Index>(hn::Lanes(tag));
+    const Index count = std::ssize(parts_);
+    std::int32_t* remaining = remaining_.data();
+    std::int32_t* bits = bits_.data();
+    for (Index at = 0; at < count; at += width) {
+      const auto wanted = hn::Xor(hn::LoadU(tag, mask_.data() + at), hn::Set(tag, flip));
+      hn::StoreU(hn::And(hn::LoadU(tag, parts_.data() + at), wanted), tag, remaining + at);
     }
+    const auto zero = hn::Zero(tag);
+    // A power of two has its exponent, plus 127, in bits 23 to 30 of a float.
+    const auto first_offsets = hn::ShiftLeft<5>(hn::Iota(tag, 0)) - hn::Set(tag, 127);
+    for (bool more = true; more;) {
+      auto left = zero;
+      auto offsets = first_offsets;
+      for (Index at = 0; at < count; at += width) {
+        const auto part = hn::LoadU(tag, remaining + at);
+        const auto lowest = hn::And(part, zero - part);
+        const auto exponents = hn::ShiftRight<23>(hn::BitCast(tag, hn::Abs(hn::ConvertTo(real, lowest))));
+        size += static_cast<Index>(hn::CompressStore(exponents + offsets, part != zero, tag, bits + size));
+        const auto rest = hn::Xor(part, lowest);
+        hn::StoreU(rest, tag, remaining + at);
+        left = hn::Or(left, rest);
+        offsets = offsets + hn::Set(tag, static_cast<std::int32_t>(32 * width));
+      }
+      more = !hn::AllTrue(tag, left == zero);
+    }
+    return size;
   }
-  [[nodiscard]] Index count(Index query) const { return starts[query + 1] - starts[query]; }
 
-  std::vector<std::uint16_t> bits;
-  Indices starts = {0};
+  const BitRows& rows_;
+  const BitWeights& heavy_;
+  std::vector<std::int32_t> parts_;
+  std::vector<std::int32_t> mask_;
+  std::vector<std::int32_t> remaining_;
+  std::vector<std::int32_t> bits_;
+};
+
+/// The lists of many rows, end to end.
+class QueryBits {
+ public:
+  QueryBits(const BitRows& rows, const BitWeights& heavy, const Indices& positions) {
+    BitLister lister(rows, heavy);
+    lists_.reserve(positions.size());
+    for (const Index position : positions) {
+      const BitList& list = lists_.emplace_back(lister.list(position));
+      bits_.insert(bits_.end(), list.bits, list.bits + list.size);
+    }
+    const std::int32_t* next = bits_.data();
+    for (BitList& list : lists_) list.bits = std::exchange(next, next + list.size);
+  }
+  const BitList& operator[](Index query) const { return lists_[query]; }
+
+ private:
+  std::vector<std::int32_t> bits_;
+  std::vector<BitList> lists_;
 };
 
 std::int32_t shared_by_popcount(const std::uint64_t* x, const std::uint64_t* y, Index words,
@@ -108,7 +156,7 @@ class Tile {
       : rows_(rows),
         heavy_(heavy),
         table_(queries >= kFewestTabledQueries ? 64 * rows.words() : 0),
-        bits_(room_for_bits(rows, heavy)) {}
+        lister_(rows, heavy) {}
 
   void load(const Indices& positions, Index first) {
     members_ = positions.data() + first;
@@ -117,109 +165,151 @@ class Tile {
     counts_.fill(0);
     shared_.fill(0);
     for (Index i = 0; i < size_; ++i) {
-      counts_[i] = static_cast<std::int32_t>(list_bits(rows_, heavy_, members_[i], bits_.data()));
+      const BitList list = lister_.list(members_[i]);
+      counts_[i] = static_cast<float>(list.weight);
       if (table_.empty()) continue;
       const std::uint8_t mark = i < kLineBytes ? 1 : 16;
       TableLine* table = table_.data();
-      for (const std::uint16_t bit : std::span(bits_.data(), counts_[i]))
+      for (const std::int32_t bit : std::span(list.bits, list.size))
         table[bit].nibbles[i % kLineBytes] |= mark;
     }
   }
 
   [[nodiscard]] Index size() const { return size_; }
 
-  void compare(const QueryBits& queries, Index query, Index position) {
-    query_count_ = static_cast<std::int32_t>(queries.count(query));
-    if (!table_.empty() && query_count_ <= kMostTabledBits) {
-      for (Index first = 0; first == 0 || first < query_count_; first += kLargestByte) {
-        add_lines(queries.bits.data() + queries.starts[query] + first,
-                  std::min(kLargestByte, query_count_ - first), first > 0);
-      }
+  void compare(const BitList& query, Index position) {
+    query_count_ = static_cast<float>(query.weight);
+    in_bytes_ = !table_.empty() && query.weight <= kLargestByte;
+    if (in_bytes_) return count_matches(query.bits, query.heavy, query.size);
+    if (table_.empty() || query.size > kMostTabledBits) {
+      for (Index i = 0; i < size_; ++i)
+        shared_[i] = shared_by_popcount(rows_.row(members_[i]), rows_.row(position), rows_.words(), heavy_);
       return;
     }
-    for (Index i = 0; i < size_; ++i)
-      shared_[i] = shared_by_popcount(rows_.row(members_[i]), rows_.row(position), rows_.words(), heavy_);
+    shared_.fill(0);
+    const Index most = kLargestByte / (1 + heavy_.extra);
+    for (Index first = 0; first < query.size; first += most) {
+      const Index size = std::min(most, query.size - first);
+      count_matches(query.bits + first, std::clamp<Index>(query.heavy - first, 0, size), size);
+      for (Index i = 0; i < kTileRows; ++i) shared_[i] += bytes_[i];
+    }
   }
 
   /// Fills kTileRows places.
   void similarities(double* out) const {
     const hn::CappedTag<double, 8> tag;
-    const hn::Rebind<std::int32_t, decltype(tag)> whole;
+    const hn::Rebind<float, decltype(tag)> single;
     for (Index i = 0; i < kTileRows; i += static_cast<Index>(hn::Lanes(tag))) {
-      const auto both = hn::LoadU(whole, shared_.data() + i);
-      const auto either = hn::LoadU(whole, counts_.data() + i) + hn::Set(whole, query_count_) - both;
+      const auto both = matches(single, i);
+      const auto either = hn::LoadU(single, counts_.data() + i) + hn::Set(single, query_count_) - both;
       hn::StoreU(hn::PromoteTo(tag, both) / hn::PromoteTo(tag, either), tag, out + i);
     }
   }
 
-  /// Reads kTileRows weights. Two fractions share each division, which is the slowest step.
+  /// Reads kTileRows weights. Four fractions share each division, which is the slowest step.
   [[nodiscard]] float weighted_sum(const float* weights) const {
-    const hn::CappedTag<float, 16> tag;
-    const hn::RebindToSigned<decltype(tag)> whole;
-    const auto query = hn::Set(whole, query_count_);
+    const Floats tag;
+    const auto width = static_cast<Index>(hn::Lanes(tag));
     auto sums = hn::Zero(tag);
-    for (Index i = 0, j = kLineBytes; j < kTileRows; i += hn::Lanes(tag), j += hn::Lanes(tag)) {
-      const auto both_i = hn::LoadU(whole, shared_.data() + i);
-      const auto both_j = hn::LoadU(whole, shared_.data() + j);
-      const auto either_i = hn::ConvertTo(tag, hn::LoadU(whole, counts_.data() + i) + query - both_i);
-      const auto either_j = hn::ConvertTo(tag, hn::LoadU(whole, counts_.data() + j) + query - both_j);
-      const auto top_i = hn::ConvertTo(tag, both_i) * hn::LoadU(tag, weights + i);
-      const auto top_j = hn::ConvertTo(tag, both_j) * hn::LoadU(tag, weights + j);
-      sums = sums + hn::MulAdd(top_i, either_j, top_j * either_i) / (either_i * either_j);
+    for (Index i = 0; i < kTileRows; i += 4 * width) {
+      const Fraction sum = add(add(term(weights, i), term(weights, i + width)),
+                               add(term(weights, i + 2 * width), term(weights, i + 3 * width)));
+      sums = sums + sum.top / sum.bottom;
     }
     return hn::GetLane(hn::SumOfLanes(tag, sums));
   }
 
  private:
-  // Counts up to kLargestByte bits, afresh or on top of the last counts.
-  void add_lines(const std::uint16_t* bits, Index count, bool on_top) {
-    const hn::CappedTag<std::uint8_t, 64> tag;
-    const auto width = static_cast<Index>(hn::Lanes(tag));
+  using Floats = hn::CappedTag<float, 16>;
+  using Bytes = hn::CappedTag<std::uint8_t, 64>;
+
+  struct Fraction {
+    hn::Vec<Floats> top;
+    hn::Vec<Floats> bottom;
+  };
+
+  /// The matches of the rows in two vectors of a line, for the low and the high half of each byte.
+  struct Matches {
+    hn::Vec<Bytes> left_low;
+    hn::Vec<Bytes> left_high;
+    hn::Vec<Bytes> right_low;
+    hn::Vec<Bytes> right_high;
+  };
+
+  static HWY_INLINE Fraction add(const Fraction& a, const Fraction& b) {
+    return {hn::MulAdd(a.top, b.bottom, b.top * a.bottom), a.bottom * b.bottom};
+  }
+
+  static HWY_INLINE Matches add(const Matches& a, const Matches& b) {
+    return {a.left_low + b.left_low, a.left_high + b.left_high, a.right_low + b.right_low,
+            a.right_high + b.right_high};
+  }
+
+  template <class Tag>
+  [[nodiscard]] HWY_INLINE hn::Vec<Tag> matches(Tag tag, Index first) const {
+    const hn::RebindToSigned<Tag> whole;
+    const hn::Rebind<std::uint8_t, Tag> narrow;
+    return hn::ConvertTo(tag, in_bytes_ ? hn::PromoteTo(whole, hn::LoadU(narrow, bytes_.data() + first))
+                                        : hn::LoadU(whole, shared_.data() + first));
+  }
+
+  [[nodiscard]] HWY_INLINE Fraction term(const float* weights, Index first) const {
+    const Floats tag;
+    const auto both = matches(tag, first);
+    return {both * hn::LoadU(tag, weights + first),
+            hn::LoadU(tag, counts_.data() + first) + hn::Set(tag, query_count_) - both};
+  }
+
+  [[nodiscard]] HWY_INLINE Matches add_lines(Matches sums, const std::int32_t* bits, Index count,
+                                             Index at) const {
+    const Bytes tag;
     const auto low_half = hn::Set(tag, 15);
     const TableLine* table = table_.data();
-    alignas(64) std::array<std::uint8_t, kTileRows> bytes;
-    for (Index at = 0; at < kLineBytes; at += 2 * width) {
-      auto left_low = hn::Zero(tag);
-      auto left_high = left_low;
-      auto right_low = left_low;
-      auto right_high = left_low;
-      for (Index first = 0; first < count; first += kLargestNibble) {
-        auto left = hn::Zero(tag);
-        auto right = left;
-        const Index end = std::min<Index>(first + kLargestNibble, count);
-        for (Index k = first; k < end; ++k) {
-          const std::uint8_t* line = table[bits[k]].nibbles.data() + at;
-          left = left + hn::Load(tag, line);
-          right = right + hn::Load(tag, line + width);
-        }
-        left_low = left_low + hn::And(left, low_half);
-        left_high = left_high + hn::ShiftRight<4>(left);
-        right_low = right_low + hn::And(right, low_half);
-        right_high = right_high + hn::ShiftRight<4>(right);
+    for (Index first = 0; first < count; first += kLargestNibble) {
+      auto left = hn::Zero(tag);
+      auto right = left;
+      const Index end = std::min<Index>(first + kLargestNibble, count);
+      for (Index k = first; k < end; ++k) {
+        const std::uint8_t* line = table[bits[k]].nibbles.data() + at;
+        left = left + hn::Load(tag, line);
+        right = right + hn::Load(tag, line + hn::Lanes(tag));
       }
-      hn::Store(left_low, tag, bytes.data() + at);
-      hn::Store(right_low, tag, bytes.data() + at + width);
-      hn::Store(left_high, tag, bytes.data() + kLineBytes + at);
-      hn::Store(right_high, tag, bytes.data() + kLineBytes + at + width);
+      sums = add(sums, {hn::And(left, low_half), hn::ShiftRight<4>(left), hn::And(right, low_half),
+                        hn::ShiftRight<4>(right)});
     }
-    const hn::CappedTag<std::int32_t, 16> whole;
-    const hn::Rebind<std::uint8_t, decltype(whole)> narrow;
-    for (Index i = 0; i < kTileRows; i += static_cast<Index>(hn::Lanes(whole))) {
-      const auto before = on_top ? hn::LoadU(whole, shared_.data() + i) : hn::Zero(whole);
-      hn::StoreU(before + hn::PromoteTo(whole, hn::LoadU(narrow, bytes.data() + i)), whole,
-                 shared_.data() + i);
+    return sums;
+  }
+
+  // Fills bytes_ for bits whose weights sum to at most kLargestByte. The first `heavy` of them are heavy.
+  void count_matches(const std::int32_t* bits, Index heavy, Index size) {
+    const Bytes tag;
+    const auto width = static_cast<Index>(hn::Lanes(tag));
+    const auto zero = hn::Zero(tag);
+    for (Index at = 0; at < kLineBytes; at += 2 * width) {
+      const Matches once = add_lines({zero, zero, zero, zero}, bits, heavy, at);
+      Matches sums = once;
+      for (Index copy = 0; copy < heavy_.extra; ++copy) sums = add(sums, once);
+      sums = add_lines(sums, bits + heavy, size - heavy, at);
+      hn::Store(sums.left_low, tag, bytes_.data() + at);
+      hn::Store(sums.right_low, tag, bytes_.data() + at + width);
+      hn::Store(sums.left_high, tag, bytes_.data() + kLineBytes + at);
+      hn::Store(sums.right_high, tag, bytes_.data() + kLineBytes + at + width);
     }
   }
 
-  alignas(64) std::array<std::int32_t, kTileRows> counts_{};
+  // Counts are whole numbers under 2²⁴, which floats hold exactly.
+  alignas(64) std::array<float, kTileRows> counts_{};
+  // The last query's matches are in one of these two.
+  alignas(64) std::array<std::uint8_t, kTileRows> bytes_{};
   alignas(64) std::array<std::int32_t, kTileRows> shared_{};
   const BitRows& rows_;
   const BitWeights& heavy_;
   std::vector<TableLine> table_;
-  std::vector<std::uint16_t> bits_;
+  BitLister lister_;
   const Index* members_ = nullptr;
   Index size_ = 0;
-  std::int32_t query_count_ = 0;
+  float query_count_ = 0;
+  bool in_bytes_ = false;
 };
 
 void tanimoto_block(const BitRows& rows, const BitWeights& heavy, const Indices& a, const Indices& b,
@@ -231,7 +321,7 @@ void tanimoto_block(const BitRows& rows, const BitWeights& heavy, const Indices&
     tile.load(a, first);
     for (Index j = 0; j < std::ssize(b); ++j) {
       double* column = out + j * stride + first;
-      tile.compare(queries, j, b[j]);
+      tile.compare(queries[j], b[j]);
       tile.similarities(tile.size() == kTileRows ? column : last.data());
       if (tile.size() < kTileRows) std::copy_n(last.data(), tile.size(), column);
     }
@@ -247,7 +337,7 @@ void add_tanimoto_sums(const BitRows& rows, const BitWeights& heavy, const Indic
     alignas(64) std::array<float, kTileRows> single{};
     for (Index i = 0; i < tile.size(); ++i) single[i] = static_cast<float>(weights[first + i]);
     for (Index j = 0; j < std::ssize(b); ++j) {
-      tile.compare(queries, j, b[j]);
+      tile.compare(queries[j], b[j]);
       sums[j] += tile.weighted_sum(single.data());
     }
   }
