@@ -131,6 +131,18 @@ TEST_CASE("warps keep the order, ignore units, and pull penalties in") {
   CHECK(tamed.tail(3) == from_list({-0.25, -0.5, -1}));
 }
 
+TEST_CASE("the automatic warp takes logs only of scores that span orders of magnitude") {
+  Rng rng(3);
+  const Vector normal = rng.normal(200, 1);
+  const Vector steep = -(4 * normal).array().exp();
+  CHECK(warped(Warp::automatic, normal) == standardise(normal));
+  CHECK(warped(Warp::automatic, steep) == log_warp(steep));
+  // A few scores far above the rest are peaks, which the log would only sharpen.
+  CHECK(resolved(Warp::automatic, (normal.array() / 2).exp().matrix()) == Warp::none);
+  CHECK(resolved(Warp::automatic, Vector(1e-200 * steep)) == Warp::log);
+  CHECK(warped(Warp::automatic, Vector::Constant(5, 2)).norm() == 0);
+}
+
 TEST_CASE("a fitted quadratic finds its peak, or the best point of a smaller ball") {
   Rng rng(4);
   const Matrix points = rng.normal(3, 30) / 2;

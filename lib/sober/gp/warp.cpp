@@ -10,6 +10,9 @@ namespace sober {
 namespace {
 
 constexpr double kPenaltyGap = 1e4;
+// The deviation, in distances from the best score to the median. Beyond it, the poor scores would drown the
+// differences among the good ones. Short of it, the log only bends a function that a GP fits better as it is.
+constexpr double kWidestPlainSpread = 3;
 
 Vector negative_log_deficits(const VectorView& scores) {
   Vector deficits = scores.maxCoeff() - scores.array();
@@ -73,6 +76,22 @@ Vector normal_scores(const VectorView& scores) {
     for (Index rank = first; rank < end; ++rank) result[order[rank]] = value;
   }
   return result;
+}
+
+const std::vector<std::string_view>& warp_names() {
+  static const std::vector<std::string_view> names = {"none", "log", "ranks", "auto"};
+  return names;
+}
+
+Warp resolved(Warp warp, const VectorView& scores) {
+  if (warp != Warp::automatic) return warp;
+  const Vector standard = standardise(scores);
+  return kWidestPlainSpread * (standard.maxCoeff() - quantile(standard, 0.5)) < 1 ? Warp::log : Warp::none;
+}
+
+Vector warped(Warp warp, const VectorView& scores) {
+  if (warp == Warp::ranks) return normal_scores(scores);
+  return resolved(warp, scores) == Warp::log ? log_warp(scores) : standardise(scores);
 }
 
 }  // namespace sober

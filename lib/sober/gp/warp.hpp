@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string_view>
+#include <vector>
+
 #include "sober/core/types.hpp"
 
 /// Maps of scores that keep their order. Each is the same for any shift or positive scale of its input.
@@ -20,5 +23,16 @@ Vector log_warp_log_slopes(const VectorView& scores);
 
 /// Normal quantiles of the ranks; ties share their mean rank.
 Vector normal_scores(const VectorView& scores);
+
+/// `automatic` is `log` for scores that span orders of magnitude, and otherwise `none`, which standardises.
+enum class Warp { none, log, ranks, automatic };
+
+/// The values of the option `warp`, in the order of the enumeration.
+const std::vector<std::string_view>& warp_names();
+
+/// What `automatic` stands for with these scores; any other warp as it is.
+Warp resolved(Warp warp, const VectorView& scores);
+
+Vector warped(Warp warp, const VectorView& scores);
 
 }  // namespace sober

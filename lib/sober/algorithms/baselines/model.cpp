@@ -21,7 +21,7 @@ constexpr Index kWarmFitEvaluations = 15;
 
 void ModelOptions::read(OptionReader& reader) {
   reader.choice("kernel", kernel, {"rbf", "matern32", "matern52"});
-  reader.choice("warp", warp, {"none", "log", "ranks"});
+  reader.choice("warp", warp, warp_names());
   reader.integer("model_points", model_points, 0, 20'000);
   if (model_points > 0 && model_points < 10)
     reader.refuse("model_points", "it must be 0, for all, or at least 10");

@@ -10,7 +10,7 @@ namespace sober::baselines {
 /// The GP that every baseline uses, outside pools. docs/baselines.md describes each option.
 struct ModelOptions {
   simd::Radial kernel = simd::Radial::matern52;
-  Warp warp = Warp::log;
+  Warp warp = Warp::automatic;
   /// The most results in the GP, 0 meaning all; and the most that its hyperparameters are fitted to.
   Index model_points = 800;
   Index fit_points = 300;

@@ -30,7 +30,7 @@ void SoberOptions::read(OptionReader& reader) {
   if (model_points > 0 && model_points < 10)
     reader.refuse("model_points", "must be 0, for all, or at least 10");
   reader.integer("fit_points", fit_points, 10, 5'000);
-  reader.choice("warp", warp, {"none", "log", "ranks"});
+  reader.choice("warp", warp, warp_names());
   reader.choice("proposal", proposal, {"joint", "kde"});
   reader.flag("mean_maximiser", mean_maximiser);
   reader.flag("quadratic_step", quadratic_step);

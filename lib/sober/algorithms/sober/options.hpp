@@ -5,12 +5,12 @@
 
 #include "sober/algorithms/sober/method_options.hpp"
 #include "sober/gp/kernel.hpp"
+#include "sober/gp/warp.hpp"
 #include "sober/space/encoding.hpp"
 
 namespace sober {
 
 enum class KernelKind { rbf, matern32, matern52, tanimoto };
-enum class Warp { none, log, ranks };
 enum class ProposalKind { joint, kde };
 enum class LocalRegion { none, ball, ellipsoid };
 
@@ -24,7 +24,7 @@ struct SoberOptions : MethodOptions {
   /// The most results in one GP, 0 meaning all; and the most that its hyperparameters are fitted to.
   Index model_points = 400;
   Index fit_points = 160;
-  Warp warp = Warp::log;
+  Warp warp = Warp::automatic;
   ProposalKind proposal = ProposalKind::joint;
   bool mean_maximiser = true;
   bool quadratic_step = true;

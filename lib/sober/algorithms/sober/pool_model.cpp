@@ -68,7 +68,7 @@ void PoolModelOptions::read(OptionReader& reader, const Pool& pool) {
   kernel = kernel_for(pool);
   reader.choice("kernel", *kernel, kernel_names());
   if (const auto rule = obstacle(pool)) reader.refuse("kernel", *rule);
-  reader.choice("warp", warp, {"none", "log", "ranks"});
+  reader.choice("warp", warp, warp_names());
   reader.integer("model_points", model_points, 0, 20'000);
   if (model_points > 0 && model_points < 10)
     reader.refuse("model_points", "it must be 0, for all, or at least 10");

@@ -52,16 +52,18 @@ void fit_model(FittedModel& model, const Matrix& points, const Indices& subset, 
   model.loss = fit.value;
 }
 
-// Near a smooth peak, an RBF kernel on the scores as they are predicts far better than any warped model. It
-// is used unless the marginal likelihood speaks clearly against it, as it does at a cusp or a cliff.
-void prefer_smooth_model(FittedModel& model, const Encoding& encoding, const Matrix& points,
+// Near a smooth peak, an RBF kernel on the scores as they are predicts far better than any other model. The
+// marginal likelihood speaks against it at a cusp or a cliff. `model` has the warp `none` or `log`.
+void prefer_smooth_model(FittedModel& model, Warp warp, const Encoding& encoding, const Matrix& points,
                          const Vector& scores, const Indices& subset) {
   FittedModel smooth{std::make_shared<StationaryFamily>(simd::Radial::rbf, encoding), standardise(scores)};
   fit_model(smooth, points, subset, {}, kFitEvaluations);
-  const double warp_jacobian = entries(log_warp_log_slopes(smooth.values), subset).sum();
-  if (smooth.loss < model.loss - warp_jacobian + kSmoothModelAllowance * static_cast<double>(subset.size())) {
-    model = std::move(smooth);
+  double rival_loss = model.loss;
+  if (warp == Warp::log) {
+    const double jacobian = entries(log_warp_log_slopes(smooth.values), subset).sum();
+    rival_loss += kSmoothModelAllowance * static_cast<double>(subset.size()) - jacobian;
   }
+  if (smooth.loss < rival_loss) model = std::move(smooth);
 }
 
 // As with candidates, the smaller regions take a part: the local one a half, and a basin a quarter.
@@ -84,11 +86,6 @@ std::shared_ptr<const KernelFamily> kernel_family(const SoberOptions& options, c
       options.kernel == KernelKind::matern32 ? simd::Radial::matern32 : simd::Radial::matern52, encoding);
 }
 
-Vector warped(Warp warp, const Vector& scores) {
-  if (warp == Warp::ranks) return normal_scores(scores);
-  return warp == Warp::log ? log_warp(scores) : standardise(scores);
-}
-
 RegionModel fit_region(const Request& request, const Landscape& landscape, const Region& region,
                        const SoberOptions& options, Rng& rng) {
   const Encoding encoding = encode(request.space, region.model_frame);
@@ -98,12 +95,13 @@ RegionModel fit_region(const Request& request, const Landscape& landscape, const
   const auto stored = request.state.find(region.name);
   const Vector start = stored != request.state.end() ? from_list(stored->second) : Vector();
 
-  FittedModel model{kernel_family(options, encoding), warped(options.warp, scores)};
+  const Warp warp = resolved(options.warp, scores);
+  FittedModel model{kernel_family(options, encoding), warped(warp, scores)};
   const bool first_fit = region.kind == Region::Kind::global && start.size() == 0;
   fit_model(model, points, subset, start, first_fit ? kFirstFitEvaluations : kFitEvaluations);
-  if (region.kind == Region::Kind::ellipsoid && options.smooth_model && options.warp == Warp::log &&
+  if (region.kind == Region::Kind::ellipsoid && options.smooth_model && warp != Warp::ranks &&
       !options.custom_kernel) {
-    prefer_smooth_model(model, encoding, points, scores, subset);
+    prefer_smooth_model(model, warp, encoding, points, scores, subset);
   }
 
   const Matrix pending = pending_points(request, landscape, region);

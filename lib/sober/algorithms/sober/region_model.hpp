@@ -20,6 +20,5 @@ RegionModel fit_region(const Request& request, const Landscape& landscape, const
                        const SoberOptions& options, Rng& rng);
 
 std::shared_ptr<const KernelFamily> kernel_family(const SoberOptions& options, const Encoding& encoding);
-Vector warped(Warp warp, const Vector& scores);
 
 }  // namespace sober
