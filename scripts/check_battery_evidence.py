@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from sober_plots.circuit import Circuit
+from sober_plots.exits import errors_reported
 from sober_plots.traces import Series, TraceError, read_trace
 
 STUDENT_FREEDOM = 5
@@ -101,12 +102,10 @@ def main() -> None:
     options = parser.parse_args()
     if options.particles < 100 or options.moves < 1 or options.draws < 1 or options.seed < 0:
         parser.error("it needs at least 100 particles, 1 move and 1 draw, and a seed from 0 up")
-    try:
+    with errors_reported(parser):
         trace = read_trace(options.trace)
         if trace.problem != "ecm" or "log_evidence" not in trace.document["result"]:
             raise TraceError(f"{options.trace} holds no estimate for the problem `ecm`")
-    except TraceError as error:
-        parser.exit(2, f"{parser.prog}: {error}\n")
     model = Model(Circuit(trace.document["observations"]), len(trace.document["variables"]) // 2 - 1)
     rng = np.random.default_rng(options.seed)
     tempered, cloud = temper(model, options.particles, options.moves, rng)

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from sober_plots import evidence, style
+from sober_plots.exits import errors_reported
 from sober_plots.program import CHECKOUT, add_program_options, run_experiment
-from sober_plots.traces import Series, Trace, TraceError, read_trace
+from sober_plots.traces import Series, Trace, read_trace
 
 PROBLEMS = ["ecm_2rc", "ecm_5rc"]
 ALGORITHMS = ["sober", "sober-lfi", "basq", "log-basq", "batch-wsabi", "random"]
@@ -60,11 +61,9 @@ def main() -> None:
     options.seeds = options.seeds or (1 if options.quick else 10)
     options.baseline_seeds = options.baseline_seeds or options.seeds
     options.out = options.out or Path("results/evidence-quick" if options.quick else "results/evidence")
-    try:
+    with errors_reported(parser):
         for problem in PROBLEMS:
             compare(problem, options)
-    except TraceError as error:
-        parser.exit(2, f"{parser.prog}: {error}\n")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import argparse
 from pathlib import Path
 
 from sober_plots import evidence, style
+from sober_plots.exits import errors_reported
 from sober_plots.traces import Trace, TraceError, find_traces
 
 
@@ -36,12 +37,8 @@ def main() -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: the first PATH's folder)")
     arguments = parser.parse_args()
     first = arguments.paths[0]
-    try:
+    with errors_reported(parser):
         plot(arguments.paths, arguments.out or (first if first.is_dir() else first.parent))
-    except TraceError as error:
-        parser.exit(2, f"{parser.prog}: {error}\n")
-    except OSError as error:
-        parser.exit(1, f"{parser.prog}: {error}\n")
 
 
 if __name__ == "__main__":

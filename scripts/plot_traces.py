@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sober_plots import style
+from sober_plots.exits import errors_reported
 from sober_plots.traces import Series, Trace, TraceError, by_label, find_traces
 
 LOG_FLOOR = 1e-16
@@ -78,16 +79,12 @@ def main() -> None:
     arguments = parser.parse_args()
     first = arguments.paths[0]
     stem = arguments.out or (first if first.is_dir() else first.parent) / "convergence"
-    try:
+    with errors_reported(parser):
         traces = [trace for trace in find_traces(arguments.paths) if trace.document["iterations"]]
         if not traces:
             raise TraceError("no trace has a finished round yet")
         for path in style.save(draw(traces, arguments.scale), stem):
             print(f"Wrote {path}")
-    except TraceError as error:
-        parser.exit(2, f"{parser.prog}: {error}\n")
-    except OSError as error:
-        parser.exit(1, f"{parser.prog}: {error}\n")
 
 
 if __name__ == "__main__":

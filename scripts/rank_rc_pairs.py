@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from sober_plots import evidence, style
+from sober_plots.exits import errors_reported
 from sober_plots.program import CHECKOUT, add_program_options, run_experiment
-from sober_plots.traces import Trace, TraceError, read_trace
+from sober_plots.traces import Trace, read_trace
 
 
 def fit(pairs: int, options: argparse.Namespace) -> Trace:
@@ -50,10 +51,8 @@ def main() -> None:
     add_program_options(parser)
     options = parser.parse_args()
     options.out = options.out or Path("results") / options.spectrum.stem
-    try:
+    with errors_reported(parser):
         rank(options)
-    except TraceError as error:
-        parser.exit(2, f"{parser.prog}: {error}\n")
 
 
 if __name__ == "__main__":
