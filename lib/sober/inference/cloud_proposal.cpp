@@ -42,12 +42,10 @@ Vector log_spread_prior(const Space& space, const MatrixView& points, const Matr
   Vector logs = space.log_prior(points);
   for (Index i = 0; i < units.rows(); ++i) {
     const Variable& variable = space.variable(space.ordered()[i]);
-    const double margin = variable.type == VariableType::integer ? 0.5 : 0;
-    const double low =
-        variable.log_scale && variable.low == 0 ? -kInfinity : variable.to_unit(variable.low - margin);
-    const double high = variable.to_unit(variable.high + margin);
+    const auto [low, high] = unit_bounds(variable);
     for (Index j = 0; j < units.cols(); ++j) {
-      if (margin > 0) logs[j] -= std::log(cell_width(variable, points(space.ordered()[i], j)));
+      if (variable.type == VariableType::integer)
+        logs[j] -= std::log(cell_width(variable, points(space.ordered()[i], j)));
       if (units(i, j) < low || units(i, j) > high) logs[j] = -kInfinity;
     }
   }
@@ -58,10 +56,7 @@ Vector log_spread_prior(const Space& space, const MatrixView& points, const Matr
 
 Frame frame_of_cloud(const Space& space, const MatrixView& units, const Vector& weights) {
   if (units.rows() == 0) return Frame::whole(space);
-  const Vector mean = times(units, weights);
-  Matrix offsets = units;
-  for (Index j = 0; j < offsets.cols(); ++j) offsets.col(j) = (offsets.col(j) - mean) * std::sqrt(weights[j]);
-  Matrix covariance = outer_products(offsets, offsets);
+  auto [mean, covariance] = weighted_moments(units, weights);
   const auto dimension = static_cast<double>(units.rows());
   const double typical = covariance.trace() / dimension;
   // Too few points span too few directions, and none spans those that equalities pin.
@@ -82,7 +77,7 @@ CloudProposal::CloudProposal(const Space& space, const Matrix& points, const Vec
       means_(frame_.to_local(ordered_units(space, anchors_))),
       scales_(kCloudComponents),
       redraw_rates_(kCloudComponents),
-      level_laws_(Mixture::prior_level_laws(space)) {
+      level_laws_(Mixture::fitted_level_laws(space, points, weights, kPriorShareOfLevels)) {
   // Narrow components follow a curved cloud, but cover one in many dimensions only if they are wider. Drawing
   // them toward the mean keeps the cloud's variance.
   const double bandwidth = std::min(0.9, 0.12 + 0.065 * static_cast<double>(frame_.size()));
@@ -91,12 +86,6 @@ CloudProposal::CloudProposal(const Space& space, const Matrix& points, const Vec
     scales_[c] = c < kWideComponents ? 1.8 : whole ? 1.1 : 1.1 * bandwidth;
     means_.col(c) *= whole ? 0 : std::sqrt(1 - bandwidth * bandwidth);
     redraw_rates_[c] = whole ? 1 : 1 / static_cast<double>(level_laws_.size() + 2);
-  }
-  for (std::size_t v = 0; v < level_laws_.size(); ++v) {
-    level_laws_[v] *= kPriorShareOfLevels;
-    for (Index j = 0; j < points.cols(); ++j)
-      level_laws_[v][static_cast<Index>(points(space.unordered()[v], j))] +=
-          (1 - kPriorShareOfLevels) * weights[j];
   }
 }
 

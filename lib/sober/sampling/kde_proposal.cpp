@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "sober/core/linalg.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/sampling/weights.hpp"
 
@@ -34,26 +33,16 @@ Draws KdeProposal::draw(Index count, Rng& rng) {
 
 void KdeProposal::adapt(const Matrix& points, const Vector& weights, Rng& rng) {
   const Space& space = mixture_.space;
-  Matrix units = ordered_units(space, points);
-  const Vector mean = times(units, weights);
-  for (Index j = 0; j < units.cols(); ++j) units.col(j) = (units.col(j) - mean) * std::sqrt(weights[j]);
-  mixture_.frame = Frame::ellipsoid(space, mean, outer_products(units, units));
+  const auto [mean, covariance] = weighted_moments(ordered_units(space, points), weights);
+  mixture_.frame = Frame::ellipsoid(space, mean, covariance);
 
-  const Index components = units.rows() > 0 ? kKdeComponents : 1;
+  const Index components = mean.size() > 0 ? kKdeComponents : 1;
   const double samples = std::min(effective_size(weights), static_cast<double>(components));
   mixture_.centres = columns(points, resample(weights, components, rng));
   mixture_.scales =
-      Vector::Constant(components, std::pow(samples, -1 / static_cast<double>(units.rows() + 4)));
+      Vector::Constant(components, std::pow(samples, -1 / static_cast<double>(mean.size() + 4)));
   mixture_.redraw_rates = Vector::Ones(components);
-
-  mixture_.level_laws = Mixture::prior_level_laws(space);
-  for (std::size_t v = 0; v < mixture_.level_laws.size(); ++v) {
-    Vector& law = mixture_.level_laws[v];
-    law *= kLevelFloor;
-    for (Index j = 0; j < points.cols(); ++j) {
-      law[static_cast<Index>(points(space.unordered()[v], j))] += (1 - kLevelFloor) * weights[j];
-    }
-  }
+  mixture_.level_laws = Mixture::fitted_level_laws(space, points, weights, kLevelFloor);
 }
 
 }  // namespace sober

@@ -38,10 +38,7 @@ Indices keep_inside(const Mixture& mixture, const Matrix& centres, Matrix& units
   for (Index i = 0; i < units.rows(); ++i) {
     const Index position = mixture.space.ordered()[i];
     const Variable& variable = mixture.space.variable(position);
-    const double margin = variable.type == VariableType::integer ? 0.5 : 0;
-    const double low =
-        variable.log_scale && variable.low == 0 ? -kInfinity : variable.to_unit(variable.low - margin);
-    const double high = variable.to_unit(variable.high + margin);
+    const auto [low, high] = unit_bounds(variable);
     for (Index j = 0; j < units.cols(); ++j) {
       double& unit = units(i, j);
       if (unit >= low && unit <= high) continue;
@@ -154,6 +151,17 @@ Matrix natural_parameters(const Mixture& mixture) {
 }
 
 }  // namespace
+
+std::vector<Vector> Mixture::fitted_level_laws(const Space& space, const Matrix& points,
+                                               const Vector& weights, double prior_share) {
+  std::vector<Vector> laws = prior_level_laws(space);
+  for (std::size_t v = 0; v < laws.size(); ++v) {
+    laws[v] *= prior_share;
+    for (Index j = 0; j < points.cols(); ++j)
+      laws[v][static_cast<Index>(points(space.unordered()[v], j))] += (1 - prior_share) * weights[j];
+  }
+  return laws;
+}
 
 std::vector<Vector> Mixture::prior_level_laws(const Space& space) {
   std::vector<Vector> laws;

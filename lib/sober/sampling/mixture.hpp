@@ -32,6 +32,9 @@ struct Mixture {
   [[nodiscard]] Vector log_density(const MatrixView& points) const;
 
   static std::vector<Vector> prior_level_laws(const Space& space);
+  /// The weighted frequencies of each unordered variable's levels, mixed with `prior_share` of its prior.
+  static std::vector<Vector> fitted_level_laws(const Space& space, const Matrix& points,
+                                               const Vector& weights, double prior_share);
 };
 
 }  // namespace sober

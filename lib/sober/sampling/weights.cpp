@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sober/core/linalg.hpp"
 #include "sober/core/selection.hpp"
 
 namespace sober {
@@ -26,6 +27,12 @@ Vector normalise(const VectorView& log_weights) {
 
 double effective_size(const VectorView& weights) {
   return weights.sum() * weights.sum() / weights.squaredNorm();
+}
+
+WeightedMoments weighted_moments(Matrix points, const VectorView& weights) {
+  const Vector mean = times(points, weights);
+  for (Index j = 0; j < points.cols(); ++j) points.col(j) = (points.col(j) - mean) * std::sqrt(weights[j]);
+  return {mean, outer_products(points, points)};
 }
 
 Vector temper(const VectorView& log_weights, double target) {

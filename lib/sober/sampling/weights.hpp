@@ -11,6 +11,14 @@ Vector normalise(const VectorView& log_weights);
 /// Kish's effective sample size, (Σ w)² / Σ w².
 double effective_size(const VectorView& weights);
 
+struct WeightedMoments {
+  Vector mean;
+  Matrix covariance;
+};
+
+/// Of the columns of `points`, for weights that sum to 1.
+WeightedMoments weighted_moments(Matrix points, const VectorView& weights);
+
 /// Normalised weights to the largest power in [0, 1] that leaves an effective size of `target`, or of half
 /// the finite weights if that is less.
 Vector temper(const VectorView& log_weights, double target);

@@ -102,6 +102,13 @@ Matrix with_ordered_units(const Space& space, Matrix points, const MatrixView& u
   return space.from_unit(points);
 }
 
+std::pair<double, double> unit_bounds(const Variable& variable) {
+  const double margin = variable.type == VariableType::integer ? 0.5 : 0;
+  const bool open_below = variable.log_scale && variable.low == 0;
+  return {open_below ? -kInfinity : variable.to_unit(variable.low - margin),
+          variable.to_unit(variable.high + margin)};
+}
+
 double cell_width(const Variable& variable, double value) {
   if (variable.type != VariableType::integer) return 0;
   return std::max(kNarrowestAxis, variable.to_unit(value + 0.5) - variable.to_unit(value - 0.5));

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "sober/space/space.hpp"
 
 namespace sober {
@@ -43,5 +45,8 @@ Matrix ordered_units(const Space& space, const MatrixView& points);
 Matrix with_ordered_units(const Space& space, Matrix points, const MatrixView& units);
 /// The width in unit coordinates of the cell around an integer's value; 0 for a continuous variable.
 double cell_width(const Variable& variable, double value);
+/// The least and the most unit coordinate of an ordered variable, with the whole cells of an integer's
+/// bounds.
+std::pair<double, double> unit_bounds(const Variable& variable);
 
 }  // namespace sober
