@@ -11,7 +11,7 @@ target_compile_options(sober PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno)
 target_link_libraries(sober
   PUBLIC Eigen3::Eigen PkgConfig::OpenBLAS
   PRIVATE OpenMP::OpenMP_CXX Boost::boost PkgConfig::LAPACKE PkgConfig::NLopt PkgConfig::Highway
-          nlohmann_json::nlohmann_json yaml-cpp ZLIB::ZLIB)
+          PkgConfig::Utf8proc nlohmann_json::nlohmann_json yaml-cpp ZLIB::ZLIB)
 set_source_files_properties(sober/io/build_info.cpp PROPERTIES COMPILE_DEFINITIONS SOBER_VERSION="${PROJECT_VERSION}")
 
 target_link_libraries(sober PRIVATE ${LIBSVM_LIBRARY} ${RDKIT_LIBRARIES})

@@ -54,5 +54,15 @@ TEST_CASE("points: a cell that fits no value is refused by row and column") {
                        doctest::Contains("each need a column"), InputError);
 }
 
+TEST_CASE("names and categories match however their accents are coded, and in any script's other case") {
+  const Space space(
+      {Variable::categorical("r\u00E9actif", {"\u00E9thanol", "\u0432\u043E\u0434\u0430", "5 \u00B5M"})});
+  const Matrix points =
+      points_of_text("RE\u0301ACTIF\n5 \u03BCM\ne\u0301thanol\n\u0412\u041E\u0414\u0410\n", space);
+  CHECK(points.transpose() == from_list({2, 0, 1}));
+  CHECK_THROWS_WITH_AS(points_of_text("r\u00E9actif\nethanol\n", space), doctest::Contains("is not one of"),
+                       InputError);
+}
+
 }  // namespace
 }  // namespace sober

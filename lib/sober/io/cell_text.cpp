@@ -1,10 +1,15 @@
 #include "sober/io/cell_text.hpp"
 
+#include <utf8proc.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
 #include <initializer_list>
+#include <memory>
+#include <vector>
 
 namespace sober {
 namespace {
@@ -73,6 +78,20 @@ std::string without_full_width(std::string_view text) {
   return narrow;
 }
 
+/// Unicode's case folding and composed form: macOS may store é as e and an accent, and µ has two codes. Text
+/// that is not UTF-8 stays as it is. So does a long one, as sorting a run of accents takes quadratic time.
+std::string composed_small_letters(std::string_view text) {
+  constexpr std::size_t kLongestComposedName = 1000;
+  if (text.size() > kLongestComposedName) return std::string(text);
+  const std::vector<utf8proc_uint8_t> bytes(text.begin(), text.end());
+  utf8proc_uint8_t* mapped = nullptr;
+  const utf8proc_ssize_t size = utf8proc_map(
+      bytes.data(), std::ssize(bytes), &mapped,
+      static_cast<utf8proc_option_t>(static_cast<unsigned>(UTF8PROC_COMPOSE) | UTF8PROC_CASEFOLD));
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(mapped, std::free);
+  return size < 0 ? std::string(text) : std::string(mapped, mapped + size);
+}
+
 }  // namespace
 
 std::string_view without_padding(std::string_view text) {
@@ -91,17 +110,18 @@ std::string_view without_padding(std::string_view text) {
 }
 
 std::string folded_name(std::string_view name) {
-  std::string folded;
   name = without_padding(name);
+  const auto is_ascii = [](char character) { return static_cast<unsigned char>(character) < 0x80; };
+  std::string composed;
+  if (!std::ranges::all_of(name, is_ascii)) name = composed = composed_small_letters(name);
+  std::string folded;
   while (!name.empty()) {
     if (skip_any_prefix(name, {" ", "_", "\t", "\n", kNoBreakSpace})) {
       if (!folded.ends_with(' ')) folded += ' ';
       continue;
     }
-    const auto byte = static_cast<unsigned char>(name.front());
-    // The capitals À to Þ, but for the sign ×, are 32 below their small letters in UTF-8, as in ASCII.
-    const bool accented_capital = folded.ends_with('\xC3') && byte >= 0x80 && byte <= 0x9E && byte != 0x97;
-    folded += static_cast<char>((byte >= 'A' && byte <= 'Z') || accented_capital ? byte + 32 : byte);
+    const char character = name.front();
+    folded += character >= 'A' && character <= 'Z' ? static_cast<char>(character - 'A' + 'a') : character;
     name.remove_prefix(1);
   }
   return folded;

@@ -9,7 +9,8 @@ namespace sober {
 /// Without the blanks at its ends, no-break and zero-width spaces included.
 std::string_view without_padding(std::string_view text);
 
-/// What is left to compare when letter case, padding, and spaces against underscores do not count.
+/// What is left to compare when letter case, the coding of accents, padding, and spaces against underscores
+/// do not count.
 std::string folded_name(std::string_view name);
 
 /// In single quotes for a message, and cut short if it is long.
