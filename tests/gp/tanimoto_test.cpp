@@ -99,15 +99,22 @@ TEST_CASE("tanimoto: the quick mean and variance agree with the exact posterior"
   const RandomFingerprints prints(700, 512, rng);
   const TanimotoFamily family(prints.packed);
   const Matrix all = pool_points(first_indices(700));
-  for (const double noise : {1e-6, 1e-3, 0.1}) {
+  for (const double noise : {1e-6, 3e-3, 0.1}) {
     CAPTURE(noise);
-    const Vector values = rng.normal(300, 1);
-    const Posterior model(family.kernel({}), noise, pool_points(rng.subset(700, 300)), values);
+    const Vector values = rng.normal(600, 1);
+    const Matrix points = pool_points(rng.subset(700, 600));
+    const Posterior model(family.kernel({}), noise, points, values);
+    const Posterior quick(family.kernel({}), noise, points, values, std::nullopt, Precision::rough);
+    CHECK((quick.resolution() > model.resolution()) == (noise > 1e-3));
     const Prediction exact = model.predict(all);
-    const Prediction rough = model.predict_roughly(all);
-    CHECK((rough.mean - exact.mean).norm() < 1e-6);
-    CHECK((rough.variance - exact.variance).cwiseAbs().maxCoeff() < 1e-5 * model.level().variance);
-    if (noise >= 1e-3) CHECK((pool_means(model, 700) - exact.mean).cwiseAbs().maxCoeff() < 1e-2);
+    const Prediction rough = quick.predict(all);
+    CHECK((rough.mean - exact.mean).cwiseAbs().maxCoeff() < 1e-2);
+    CHECK((rough.variance - exact.variance).cwiseAbs().maxCoeff() < 1e-3 * model.level().variance);
+    const Matrix some = all.leftCols(40);
+    const Matrix error = quick.given_pending(some.leftCols(5)).covariance(some, some) -
+                         model.given_pending(some.leftCols(5)).covariance(some, some);
+    CHECK(error.cwiseAbs().maxCoeff() < 1e-3 * model.level().variance);
+    if (noise >= 1e-3) CHECK((pool_means(quick, 700) - exact.mean).cwiseAbs().maxCoeff() < 1e-2);
   }
 }
 

@@ -8,27 +8,17 @@
 #include <functional>
 #include <string>
 
-// LAPACKE would otherwise include C's <complex.h>, whose macro I breaks C++ headers.
-#define HAVE_LAPACK_CONFIG_H
-#define LAPACK_COMPLEX_CPP
-#include <lapacke.h>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
 
-#include "sober/core/error.hpp"
-#include "sober/core/parallel.hpp"
+#include "sober/core/blas.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/core/triangular.hpp"
 
 namespace sober {
 namespace {
-
-int narrow(Index size) {
-  return static_cast<int>(size);
-}
-
-// BLAS refuses a leading dimension of 0, even for an empty matrix.
-template <class Dense>
-int leading(const Dense& matrix) {
-  return narrow(std::max<Index>(matrix.outerStride(), 1));
-}
 
 void gemm(Eigen::Ref<Matrix> out, const MatrixView& a, CBLAS_TRANSPOSE a_form, const MatrixView& b,
           CBLAS_TRANSPOSE b_form, double scale, double keep) {
@@ -51,35 +41,6 @@ Vector gemv(const MatrixView& a, CBLAS_TRANSPOSE form, const VectorView& v) {
 
 void clear_upper(Matrix& square) {
   for (Index j = 1; j < square.cols(); ++j) std::fill_n(&square(0, j), j, 0.0);
-}
-
-void check_lapack(int status, const char* job) {
-  if (status != 0) throw NumericalError(std::string(job) + " failed");
-}
-
-// Large factorisations are cut into strips of this width, which run in parallel.
-constexpr Index kStripWidth = 256;
-
-// In place, a strip of columns at a time. Returns false if the matrix is not positive definite.
-bool factorise_in_strips(Matrix& matrix) {
-  const int stride = leading(matrix);
-  const Index width = matrix.rows() <= 2 * kStripWidth ? matrix.rows() : kStripWidth;
-  for (Index first = 0; first < matrix.rows(); first += width) {
-    const int size = narrow(std::min(width, matrix.rows() - first));
-    const Index next = first + size;
-    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', size, &matrix(first, first), stride) != 0) return false;
-    parallel_blocks(matrix.rows() - next, kStripWidth, [&](Index offset, Index count) {
-      cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, narrow(count), size, 1,
-                  &matrix(first, first), stride, &matrix(next + offset, first), stride);
-    });
-    parallel_blocks(matrix.rows() - next, kStripWidth, [&](Index offset, Index count) {
-      const Index top = next + offset;
-      const Index height = matrix.rows() - top;
-      gemm(matrix.block(top, top, height, count), matrix.block(top, first, height, size), CblasNoTrans,
-           matrix.block(top, first, count, size), CblasTrans, -1, 1);
-    });
-  }
-  return true;
 }
 
 }  // namespace
@@ -136,7 +97,7 @@ Matrix cholesky(const MatrixView& matrix) {
   for (int attempt = 0; attempt < 12 && std::isfinite(scale); ++attempt) {
     Matrix lower = matrix;
     lower.diagonal().array() += jitter;
-    if (factorise_in_strips(lower) && std::isfinite(lower.trace())) {
+    if (factorise_lower(lower)) {
       clear_upper(lower);
       return lower;
     }
@@ -161,36 +122,7 @@ Matrix cholesky_inverse(Matrix lower) {
 }
 
 Matrix lower_inverse(Matrix lower) {
-  // Halving turns nearly all the work into triangular products; OpenBLAS's dtrtri is slow below a few hundred
-  // rows.
-  const std::function<void(Index, Index)> invert = [&](Index first, Index size) {
-    double* corner = &lower(first, first);
-    const int stride = leading(lower);
-    if (size <= 16) {
-      return check_lapack(LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', narrow(size), corner, stride),
-                          "an inverse");
-    }
-    const Index half = (size / 2 + 7) / 8 * 8;
-    const auto invert_part = [&](Index part) {
-      part == 0 ? invert(first, half) : invert(first + half, size - half);
-    };
-    if (size > kStripWidth) {
-      parallel_for(2, invert_part);
-    } else {
-      invert_part(0);
-      invert_part(1);
-    }
-    parallel_blocks(size - half, kStripWidth, [&](Index offset, Index count) {
-      cblas_dtrmm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasNonUnit, narrow(count),
-                  narrow(half), -1, corner, stride, corner + half + offset, stride);
-    });
-    parallel_blocks(half, kStripWidth, [&](Index offset, Index count) {
-      cblas_dtrmm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, narrow(size - half),
-                  narrow(count), 1, &lower(first + half, first + half), stride,
-                  &lower(first + half, first + offset), stride);
-    });
-  };
-  if (lower.size() > 0) invert(0, lower.rows());
+  invert_lower(lower);
   return lower;
 }
 

@@ -11,7 +11,6 @@
 #include <cstdint>
 #include <cstring>
 #include <span>
-#include <utility>
 #include <vector>
 
 // Highway includes this file again for each instruction set, so the order matters.
@@ -41,7 +40,7 @@ struct alignas(64) TableLine {
 
 /// The numbers of a row's bits that are on: the heavy ones, then the others.
 struct BitList {
-  const std::int32_t* bits;
+  const std::uint16_t* bits;
   Index heavy;
   Index size;
   /// With each bit counted by its weight.
@@ -57,7 +56,8 @@ class BitLister {
         parts_((2 * rows.words() + kMostLanes - 1) / kMostLanes * kMostLanes, 0),
         mask_(parts_.size(), 0),
         remaining_(parts_.size()),
-        bits_(64 * rows.words() + kMostLanes) {
+        bits_(64 * rows.words() + kMostLanes),
+        narrow_bits_(bits_.size()) {
     if (heavy.extra > 0) std::memcpy(mask_.data(), heavy.mask.data(), 8 * rows.words());
   }
 
@@ -66,7 +66,11 @@ class BitLister {
     std::memcpy(parts_.data(), rows_.row(position), 8 * rows_.words());
     const Index heavy = heavy_.extra > 0 ? append(0, 0) : 0;
     const Index size = append(heavy, -1);
-    return {bits_.data(), heavy, size, static_cast<std::int32_t>(size + heavy_.extra * heavy)};
+    const hn::CappedTag<std::int32_t, kMostLanes> tag;
+    const hn::Rebind<std::uint16_t, decltype(tag)> narrow;
+    for (Index at = 0; at < size; at += static_cast<Index>(hn::Lanes(tag)))
+      hn::StoreU(hn::DemoteTo(narrow, hn::LoadU(tag, bits_.data() + at)), narrow, narrow_bits_.data() + at);
+    return {narrow_bits_.data(), heavy, size, static_cast<std::int32_t>(size + heavy_.extra * heavy)};
   }
 
  private:
@@ -111,26 +115,49 @@ class BitLister {
   std::vector<std::int32_t> mask_;
   std::vector<std::int32_t> remaining_;
   std::vector<std::int32_t> bits_;
+  std::vector<std::uint16_t> narrow_bits_;
 };
 
-/// The lists of many rows, end to end.
-class QueryBits {
+struct Query {
+  /// Among the positions.
+  Index number;
+  BitList list;
+};
+
+/// The lists of many rows. Those of one length come together, so that the ends of loops over them are
+/// predicted.
+class Queries {
  public:
-  QueryBits(const BitRows& rows, const BitWeights& heavy, const Indices& positions) {
+  Queries(const BitRows& rows, const BitWeights& heavy, const Indices& positions) {
     BitLister lister(rows, heavy);
-    lists_.reserve(positions.size());
+    std::vector<std::uint16_t> unsorted;
+    // The number of heavy bits, that of all bits, and the query's number.
+    std::vector<std::uint64_t> keys;
+    std::vector<BitList> lists;
+    Indices starts;
     for (const Index position : positions) {
-      const BitList& list = lists_.emplace_back(lister.list(position));
-      bits_.insert(bits_.end(), list.bits, list.bits + list.size);
+      const BitList& list = lists.emplace_back(lister.list(position));
+      keys.push_back(static_cast<std::uint64_t>(list.heavy) << 48U |
+                     static_cast<std::uint64_t>(list.size) << 32U | keys.size());
+      starts.push_back(std::ssize(unsorted));
+      unsorted.insert(unsorted.end(), list.bits, list.bits + list.size);
     }
-    const std::int32_t* next = bits_.data();
-    for (BitList& list : lists_) list.bits = std::exchange(next, next + list.size);
+    std::ranges::sort(keys);
+    bits_.resize(unsorted.size());
+    std::uint16_t* next = bits_.data();
+    for (const std::uint64_t key : keys) {
+      const auto number = static_cast<std::uint32_t>(key);
+      BitList list = lists[number];
+      list.bits = next;
+      next = std::copy_n(unsorted.data() + starts[number], list.size, next);
+      queries_.push_back({number, list});
+    }
   }
-  const BitList& operator[](Index query) const { return lists_[query]; }
+  [[nodiscard]] const std::vector<Query>& all() const { return queries_; }
 
  private:
-  std::vector<std::int32_t> bits_;
-  std::vector<BitList> lists_;
+  std::vector<std::uint16_t> bits_;
+  std::vector<Query> queries_;
 };
 
 std::int32_t shared_by_popcount(const std::uint64_t* x, const std::uint64_t* y, Index words,
@@ -170,7 +197,7 @@ class Tile {
       if (table_.empty()) continue;
       const std::uint8_t mark = i < kLineBytes ? 1 : 16;
       TableLine* table = table_.data();
-      for (const std::int32_t bit : std::span(list.bits, list.size))
+      for (const std::uint16_t bit : std::span(list.bits, list.size))
         table[bit].nibbles[i % kLineBytes] |= mark;
     }
   }
@@ -260,7 +287,7 @@ class Tile {
             hn::LoadU(tag, counts_.data() + first) + hn::Set(tag, query_count_) - both};
   }
 
-  [[nodiscard]] HWY_INLINE Matches add_lines(Matches sums, const std::int32_t* bits, Index count,
+  [[nodiscard]] HWY_INLINE Matches add_lines(Matches sums, const std::uint16_t* bits, Index count,
                                              Index at) const {
     const Bytes tag;
     const auto low_half = hn::Set(tag, 15);
@@ -281,7 +308,7 @@ class Tile {
   }
 
   // Fills bytes_ for bits whose weights sum to at most kLargestByte. The first `heavy` of them are heavy.
-  void count_matches(const std::int32_t* bits, Index heavy, Index size) {
+  void count_matches(const std::uint16_t* bits, Index heavy, Index size) {
     const Bytes tag;
     const auto width = static_cast<Index>(hn::Lanes(tag));
     const auto zero = hn::Zero(tag);
@@ -314,14 +341,14 @@ class Tile {
 
 void tanimoto_block(const BitRows& rows, const BitWeights& heavy, const Indices& a, const Indices& b,
                     double* out, Index stride) {
-  const QueryBits queries(rows, heavy, b);
+  const Queries queries(rows, heavy, b);
   Tile tile(rows, heavy, std::ssize(b));
   std::array<double, kTileRows> last{};
   for (Index first = 0; first < std::ssize(a); first += kTileRows) {
     tile.load(a, first);
-    for (Index j = 0; j < std::ssize(b); ++j) {
+    for (const auto& [j, list] : queries.all()) {
       double* column = out + j * stride + first;
-      tile.compare(queries[j], b[j]);
+      tile.compare(list, b[j]);
       tile.similarities(tile.size() == kTileRows ? column : last.data());
       if (tile.size() < kTileRows) std::copy_n(last.data(), tile.size(), column);
     }
@@ -330,14 +357,14 @@ void tanimoto_block(const BitRows& rows, const BitWeights& heavy, const Indices&
 
 void add_tanimoto_sums(const BitRows& rows, const BitWeights& heavy, const Indices& a, const double* weights,
                        const Indices& b, double* sums) {
-  const QueryBits queries(rows, heavy, b);
+  const Queries queries(rows, heavy, b);
   Tile tile(rows, heavy, std::ssize(b));
   for (Index first = 0; first < std::ssize(a); first += kTileRows) {
     tile.load(a, first);
     alignas(64) std::array<float, kTileRows> single{};
     for (Index i = 0; i < tile.size(); ++i) single[i] = static_cast<float>(weights[first + i]);
-    for (Index j = 0; j < std::ssize(b); ++j) {
-      tile.compare(queries[j], b[j]);
+    for (const auto& [j, list] : queries.all()) {
+      tile.compare(list, b[j]);
       sums[j] += tile.weighted_sum(single.data());
     }
   }

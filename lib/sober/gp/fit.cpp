@@ -77,10 +77,14 @@ Minimum minimize_loss(const HyperparameterLoss& loss, const Vector& start, Index
 }
 
 Posterior make_posterior(const KernelFamily& family, const Vector& hyperparameters, Matrix points,
-                         Vector values) {
+                         Vector values, Precision precision) {
   const Index last = hyperparameters.size() - 1;
-  return {family.kernel(hyperparameters.head(last)), std::exp(hyperparameters[last]), std::move(points),
-          std::move(values)};
+  return {family.kernel(hyperparameters.head(last)),
+          std::exp(hyperparameters[last]),
+          std::move(points),
+          std::move(values),
+          std::nullopt,
+          precision};
 }
 
 }  // namespace sober

@@ -42,6 +42,6 @@ Minimum minimize_loss(const HyperparameterLoss& loss, const Vector& start, Index
 
 /// Throws NumericalError.
 Posterior make_posterior(const KernelFamily& family, const Vector& hyperparameters, Matrix points,
-                         Vector values);
+                         Vector values, Precision precision = Precision::exact);
 
 }  // namespace sober

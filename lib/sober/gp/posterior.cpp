@@ -9,36 +9,70 @@
 #include "sober/core/linalg.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/core/triangular.hpp"
 
 namespace sober {
 namespace {
 
 // As a share of the signal variance: 1 − ‖L⁻¹k‖² is no more exact than this.
 constexpr double kVarianceResolution = 1e-13;
+constexpr double kRoughVarianceResolution = 1e-5;
+// The count of data over the noise ratio bounds the condition number, and so the digits that are lost.
+constexpr double kWorstRoughCondition = 3e5;
 
 }  // namespace
 
 Posterior::Posterior(std::shared_ptr<const Kernel> kernel, double noise_ratio, Matrix points, Vector values,
-                     std::optional<Level> level)
+                     std::optional<Level> level, Precision precision)
     : kernel_(std::move(kernel)),
       noise_ratio_(noise_ratio),
       points_(std::move(points)),
       values_(std::move(values)),
       embedded_(kernel_->embed(points_)) {
   const Index size = values_.size();
-  Matrix gram = kernel_->matrix(embedded_, embedded_);
-  gram.diagonal().array() += noise_ratio_;
-  Matrix lower = cholesky(gram);
-  gram.resize(0, 0);
   Matrix right = Matrix::Ones(size, 2);
   right.col(1) = values_;
-  const Matrix solved = cholesky_solve(lower, std::move(right));
+  const bool rough = precision == Precision::rough &&
+                     static_cast<double>(size) < kWorstRoughCondition * noise_ratio_ && factorise_roughly();
+  const Matrix solved = rough ? solve(std::move(right)) : factorise_exactly(std::move(right));
   level_.mean = level ? level->mean : solved.col(1).sum() / solved.col(0).sum();
   alpha_ = solved.col(1) - level_.mean * solved.col(0);
   const double scatter = (alpha_.dot(values_) - level_.mean * alpha_.sum()) / static_cast<double>(size);
   if (!std::isfinite(scatter)) throw NumericalError("a Gaussian process has no finite fit");
   level_.variance = level ? level->variance : std::max(scatter, 1e-200);
+}
+
+Matrix Posterior::factorise_exactly(Matrix right) {
+  Matrix gram = kernel_->matrix(embedded_, embedded_);
+  gram.diagonal().array() += noise_ratio_;
+  Matrix lower = cholesky(gram);
+  gram.resize(0, 0);
+  right = cholesky_solve(lower, std::move(right));
   inverse_factor_ = lower_inverse(std::move(lower));
+  return right;
+}
+
+bool Posterior::factorise_roughly() {
+  const Index size = values_.size();
+  // Nothing touches the memory far above the diagonal.
+  Eigen::MatrixXf lower(size, size);
+  parallel_blocks(size, 256, [&](Index first, Index count) {
+    Matrix block(size - first, count);
+    kernel_->cross(embedded_.rightCols(size - first), embedded_.middleCols(first, count), block);
+    block.diagonal().array() += noise_ratio_;
+    lower.block(first, first, size - first, count) = block.cast<float>();
+  });
+  if (!factorise_lower(lower)) return false;
+  invert_lower(lower);
+  rough_inverse_factor_ = std::move(lower);
+  return true;
+}
+
+void Posterior::multiply_by_inverse_factor(Eigen::Ref<Matrix> right, bool transposed) const {
+  const Index size = right.rows();
+  if (is_rough())
+    return multiply_lower_roughly(rough_inverse_factor_.topLeftCorner(size, size), right, transposed);
+  multiply_lower(inverse_factor_.topLeftCorner(size, size), right, transposed);
 }
 
 void Posterior::for_each_block(const Matrix& embedded, const MatrixView& points,
@@ -58,11 +92,11 @@ Prediction Posterior::predict_bound(const MatrixView& points, Index leading) con
   Prediction prediction{Vector(points.cols()), Vector(points.cols())};
   for_each_block(embedded_, points, [&](Index first, Matrix& block) {
     const Vector shifts = transposed_times(block, alpha_);
-    multiply_lower(inverse_factor_.topLeftCorner(leading, leading), block.topRows(leading));
+    multiply_by_inverse_factor(block.topRows(leading));
     const Vector explained = column_squared_norms(block.topRows(leading));
     for (Index j = 0; j < block.cols(); ++j) {
       prediction.mean[first + j] = level_.mean + shifts[j];
-      prediction.variance[first + j] = level_.variance * std::max(1 - explained[j], kVarianceResolution);
+      prediction.variance[first + j] = std::max(level_.variance * (1 - explained[j]), resolution());
     }
   });
   return prediction;
@@ -79,7 +113,7 @@ Vector Posterior::mean(const MatrixView& points) const {
 Matrix Posterior::whitened(const MatrixView& points) const {
   Matrix result(values_.size(), points.cols());
   for_each_block(embedded_, points, [&](Index first, Matrix& block) {
-    multiply_lower(inverse_factor_, block);
+    multiply_by_inverse_factor(block);
     result.middleCols(first, block.cols()) = block;
   });
   return result;
@@ -87,8 +121,8 @@ Matrix Posterior::whitened(const MatrixView& points) const {
 
 Matrix Posterior::solve(Matrix right) const {
   parallel_blocks(right.cols(), 128, [&](Index first, Index count) {
-    multiply_lower(inverse_factor_, right.middleCols(first, count));
-    multiply_lower(inverse_factor_, right.middleCols(first, count), true);
+    multiply_by_inverse_factor(right.middleCols(first, count));
+    multiply_by_inverse_factor(right.middleCols(first, count), true);
   });
   return right;
 }
@@ -121,12 +155,17 @@ Matrix Posterior::project(const MatrixView& landmarks, const MatrixView& basis,
 }
 
 double Posterior::resolution() const {
-  return kVarianceResolution * level_.variance;
+  return (is_rough() ? kRoughVarianceResolution : kVarianceResolution) * level_.variance;
 }
 
 Posterior Posterior::given_pending(const MatrixView& pending) const {
   if (pending.cols() == 0) return *this;
-  return {kernel_, noise_ratio_, side_by_side(points_, pending), end_to_end(values_, mean(pending)), level_};
+  return {kernel_,
+          noise_ratio_,
+          side_by_side(points_, pending),
+          end_to_end(values_, mean(pending)),
+          level_,
+          is_rough() ? Precision::rough : Precision::exact};
 }
 
 }  // namespace sober

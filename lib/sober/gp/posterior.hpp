@@ -15,12 +15,16 @@ struct Level {
   double variance = 1;
 };
 
-/// An exact GP: values ~ N(mean, variance · (K + noise_ratio · I)).
+/// `rough` works in single precision where the noise is large enough for that. It takes half the time and
+/// memory, and gives about three digits: enough to rank candidates.
+enum class Precision { exact, rough };
+
+/// A GP: values ~ N(mean, variance · (K + noise_ratio · I)).
 class Posterior final : public Surrogate {
  public:
   /// Without `level`, it takes its maximum-likelihood value. Throws NumericalError.
   Posterior(std::shared_ptr<const Kernel> kernel, double noise_ratio, Matrix points, Vector values,
-            std::optional<Level> level = std::nullopt);
+            std::optional<Level> level = std::nullopt, Precision precision = Precision::exact);
 
   [[nodiscard]] Prediction predict(const MatrixView& points) const override;
   [[nodiscard]] Vector mean(const MatrixView& points) const override;
@@ -29,11 +33,8 @@ class Posterior final : public Surrogate {
                                const MatrixView& points) const override;
   [[nodiscard]] double resolution() const override;
 
-  /// The exact mean, with an upper bound on the variance: that given the first `leading` data alone.
+  /// The mean, with an upper bound on the variance: that given the first `leading` data alone.
   [[nodiscard]] Prediction predict_bound(const MatrixView& points, Index leading) const;
-  /// The exact mean, with the variance to about three digits in half the time: in single precision, where the
-  /// noise is large enough for that.
-  [[nodiscard]] Prediction predict_roughly(const MatrixView& points) const;
   /// As if `pending` had been measured and had matched the mean: the mean stays, and the variance falls.
   [[nodiscard]] Posterior given_pending(const MatrixView& pending) const;
 
@@ -53,6 +54,13 @@ class Posterior final : public Surrogate {
   [[nodiscard]] double noise_variance() const { return noise_ratio_ * level_.variance; }
 
  private:
+  // Both set an inverse factor. The first returns (K + noise_ratio · I)⁻¹ right; the second may fail.
+  Matrix factorise_exactly(Matrix right);
+  bool factorise_roughly();
+  // right = L⁻¹ right, or its transpose times right, with as much of L as `right` has rows.
+  void multiply_by_inverse_factor(Eigen::Ref<Matrix> right, bool transposed = false) const;
+  [[nodiscard]] bool is_rough() const { return rough_inverse_factor_.size() > 0; }
+
   // Calls use(first, k(embedded, block of points)) for each block, in parallel.
   void for_each_block(const Matrix& embedded, const MatrixView& points,
                       const std::function<void(Index, Matrix&)>& use) const;
@@ -63,7 +71,9 @@ class Posterior final : public Surrogate {
   Vector values_;
   Matrix embedded_;
   // L⁻¹ is kept, not L: a triangular product runs near the machine's peak, and a triangular solve does not.
+  // Only one of the two is filled.
   Matrix inverse_factor_;
+  Eigen::MatrixXf rough_inverse_factor_;
   Vector alpha_;
   Level level_;
 };

@@ -85,7 +85,7 @@ std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const P
 }
 
 PoolModel fit_pool_model(const Request& request, const PoolModelOptions& options, Rng& rng,
-                         const EnsembleOptions& distillation) {
+                         const EnsembleOptions& distillation, Precision precision) {
   const Pool& pool = *request.space.pool();
   const History& history = request.history;
   const Vector results =
@@ -109,7 +109,8 @@ PoolModel fit_pool_model(const Request& request, const PoolModelOptions& options
 
   auto ensemble = distil_ensemble({*family, points, values, subset, hyperparameters, noise}, history.pending,
                                   distillation, rng);
-  Posterior posterior = make_posterior(*family, hyperparameters, std::move(points), std::move(values));
+  Posterior posterior =
+      make_posterior(*family, hyperparameters, std::move(points), std::move(values), precision);
   const Index pending = std::min(history.pending.cols(), kMostPendingRows);
   if (pending > 0) posterior = posterior.given_pending(history.pending.rightCols(pending));
   const double eta = posterior.fitted().maxCoeff();
@@ -137,7 +138,7 @@ Matrix most_novel_rows(const Request& request, const Posterior& model, Index cou
   const Index length = std::max(400 + 10 * count, std::min({affordable, rows / 20, kLongestShortlist}));
   const Matrix shortlist = best_allowed_rows(request, std::move(merits), length);
   const Matrix novel =
-      columns(shortlist, largest(model.predict_roughly(shortlist).variance, count + kRememberedNovelRows));
+      columns(shortlist, largest(model.predict(shortlist).variance, count + kRememberedNovelRows));
   count = std::min(count, novel.cols());
   remembered.assign(novel.data() + count, novel.data() + novel.size());
   return novel.leftCols(count);

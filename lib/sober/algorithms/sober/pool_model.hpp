@@ -42,7 +42,7 @@ struct PoolModel {
 /// Fits a GP to the history of a pool. A failed row counts as a poor result, so that its like are picked
 /// less. Throws NumericalError.
 PoolModel fit_pool_model(const Request& request, const PoolModelOptions& options, Rng& rng,
-                         const EnsembleOptions& distillation = {});
+                         const EnsembleOptions& distillation = {}, Precision precision = Precision::exact);
 
 std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const PoolModelOptions& options);
 

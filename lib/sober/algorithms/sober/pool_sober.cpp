@@ -5,7 +5,6 @@
 
 #include "sober/algorithms/sober/select_batch.hpp"
 #include "sober/core/selection.hpp"
-#include "sober/core/special.hpp"
 #include "sober/core/stopwatch.hpp"
 #include "sober/space/pool.hpp"
 
@@ -35,13 +34,6 @@ class MeanWeightedSurrogate final : public Surrogate {
   const Surrogate& model_;
 };
 
-Vector log_improvement_chances(const Prediction& prediction, double eta) {
-  Vector logs(prediction.mean.size());
-  for (Index j = 0; j < logs.size(); ++j)
-    logs[j] = log_normal_cdf((prediction.mean[j] - eta) / std::sqrt(prediction.variance[j]));
-  return logs;
-}
-
 // π over the rows of the largest mean, cut to its heaviest rows.
 Candidates pool_target(const Request& request, const PoolModel& model, const Target& target,
                        const Matrix& chosen, const PoolSoberOptions& options) {
@@ -54,12 +46,7 @@ Candidates pool_target(const Request& request, const PoolModel& model, const Tar
                 [&](Index position) { return (chosen.array() == static_cast<double>(position)).any(); });
   points = pool_points(positions);
   Candidates candidates{points, Vector::Zero(points.cols()), {}};
-  if (options.target_function() == AcquisitionKind::lfi && !model.ensemble) {
-    candidates.prediction = posterior.predict_roughly(points);
-    candidates.log_weights = log_improvement_chances(candidates.prediction, model.eta);
-  } else {
-    target(candidates);
-  }
+  target(candidates);
   // Thompson samples make a cut of their own.
   if (options.target == TargetKind::thompson) return candidates;
   return kept > 0 ? candidates.subset(largest(candidates.log_weights, kept)) : candidates;
@@ -105,7 +92,8 @@ std::optional<std::string> PoolSober::obstacle(const Space& space, Goal goal) co
 Batch PoolSober::propose(const Request& request, Rng& rng) const {
   Batch batch;
   Stopwatch stopwatch;
-  const PoolModel model = fit_pool_model(request, options_.model, rng, options_.hyperparameters);
+  const PoolModel model =
+      fit_pool_model(request, options_.model, rng, options_.hyperparameters, Precision::rough);
   const Belief belief{model.posterior, model.eta, model.ensemble.get()};
   const Target target = first_target(belief, options_, rng);
   batch.state = model.state;
