@@ -75,7 +75,8 @@ void refuse_mistyped_command(const std::string& word, const std::vector<Command>
   if (word.find_first_of("./-") != std::string::npos || std::filesystem::exists(word, error)) return;
   const auto nearest = nearest_name(word, names);
   throw InputError("'" + word + "' is neither a subcommand nor a config file. " +
-                   (nearest ? "Did you mean '" + std::string(*nearest) + "'?" : "See sober-run --help."));
+                   (nearest ? "Did you mean '" + std::string(*nearest) + "'?"
+                            : "To run an experiment, give its file alone, as in `sober-run ackley.yaml`."));
 }
 
 }  // namespace

@@ -87,6 +87,10 @@ TEST_CASE_FIXTURE(SavedTrace, "trace: damage is refused by name") {
     check_mentions(refusal(whole.substr(0, size)), {"t.json is damaged"});
   }
   check_mentions(refusal(std::string(100'000, '[')), {"nested"});
+  std::string wide = "{";
+  for (int key = 0; key < 130'000; ++key) wide += '"' + std::to_string(key) + "\":0,";
+  check_mentions(refusal(wide), {"more than 120000 keys"});
+  check_mentions(edited("\"position\":", "\"position\":99"), {"not that of a point"});
   check_mentions(edited("[7.0,", "["), {"one value for each point"});
   check_mentions(edited("[7.0,", "[\"seven\","), {"damaged"});
   check_mentions(edited("[[0.5,", "[[2.5,"), {"damaged"});

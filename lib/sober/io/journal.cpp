@@ -23,7 +23,7 @@ namespace {
 constexpr int kJournalFormatVersion = 1;
 
 Json parse_journal_line(const std::string& line) {
-  check_json_depth(line);
+  check_json_limits(line);
   return Json::parse(line);
 }
 

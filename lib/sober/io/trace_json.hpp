@@ -42,9 +42,9 @@ void read_trace_json(const std::filesystem::path& file, const Json::parser_callb
 RunDescription description_from_json(const Json& json);
 RunStatus status_from_json(const Json& json);
 
-/// Throws std::invalid_argument for text nested deeper than a trace may be. Call it before parsing, as
-/// copying and printing JSON values recurse.
-void check_json_depth(const std::string& text);
+/// Throws std::invalid_argument for text that is deeper or wider than a trace may be. Call it before parsing:
+/// copying and printing JSON values recurse, and an object takes time in the square of its number of keys.
+void check_json_limits(const std::string& text);
 
 /// On one line. Bytes that are not UTF-8, as a failed command may print, become U+FFFD.
 std::string json_text(const Json& json);

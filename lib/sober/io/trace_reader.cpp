@@ -17,6 +17,8 @@ namespace sober {
 namespace {
 
 constexpr int kDeepestTrace = 64;
+// Above the most variables that any problem may have.
+constexpr int kMostKeysOfObject = 120'000;
 
 void require_of_trace(bool holds, const std::string& fault) {
   if (!holds) throw std::invalid_argument(fault);
@@ -56,8 +58,11 @@ Iteration trace_iteration(const Json& json, Goal goal) {
   }
   iteration.true_values = numbers_from_json(json.value("true_values", Json::array()));
   for (const Json& failure : json.value("failures", Json::array())) {
-    require_of_trace(failure.at("position").is_number_unsigned(), "a failure has no position");
-    iteration.failures[failure.at("position").get<Index>()] = failure.at("reason").get<std::string>();
+    const Json& position = failure.at("position");
+    require_of_trace(
+        position.is_number_unsigned() && position.get<std::uint64_t>() < json.at("values").size(),
+        "a failure is not that of a point");
+    iteration.failures[position.get<Index>()] = failure.at("reason").get<std::string>();
   }
   read_round_evidence(json, iteration);
   iteration.overhead_seconds = json.at("seconds").at("overhead").get<double>();
@@ -133,7 +138,7 @@ void read_trace_json(const std::filesystem::path& file, const Json::parser_callb
   const std::string text = read_text_file(file);
   std::string fault;
   try {
-    check_json_depth(text);
+    check_json_limits(text);
     const Json json = Json::parse(text, keep);
     const Json& format = json.at("format_version");
     if (format.is_number_integer() && format > kTraceFormatVersion) {
@@ -174,18 +179,25 @@ RunStatus status_from_json(const Json& json) {
   return trace_enumerator<RunStatus>(json, kStatusNames);
 }
 
-void check_json_depth(const std::string& text) {
-  Index depth = 0;
+void check_json_limits(const std::string& text) {
+  // For each list or object that is open, and for the top level.
+  std::vector<int> key_counts = {0};
   bool in_string = false;
-  for (std::size_t i = 0; i < text.size() && depth <= kDeepestTrace; ++i) {
+  for (std::size_t i = 0; i < text.size(); ++i) {
     const char letter = text[i];
     if (letter == '"') in_string = !in_string;
-    if (in_string && letter == '\\') ++i;
-    if (!in_string && (letter == '[' || letter == '{')) ++depth;
-    if (!in_string && (letter == ']' || letter == '}')) --depth;
+    if (in_string) {
+      if (letter == '\\') ++i;
+    } else if (letter == '[' || letter == '{') {
+      if (std::ssize(key_counts) > kDeepestTrace)
+        throw std::invalid_argument("it is nested more than " + std::to_string(kDeepestTrace) + " deep");
+      key_counts.push_back(0);
+    } else if ((letter == ']' || letter == '}') && key_counts.size() > 1) {
+      key_counts.pop_back();
+    } else if (letter == ':' && ++key_counts.back() > kMostKeysOfObject) {
+      throw std::invalid_argument("an object has more than " + std::to_string(kMostKeysOfObject) + " keys");
+    }
   }
-  require_of_trace(depth <= kDeepestTrace,
-                   "it is nested more than " + std::to_string(kDeepestTrace) + " deep");
 }
 
 Iteration round_from_json(const Json& json, Goal goal, const Space& space) {
