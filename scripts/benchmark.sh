@@ -1,11 +1,12 @@
 #!/bin/bash
-# Usage: scripts/benchmark.sh [runs | long | tasks | pools | speed]...
+# Usage: scripts/benchmark.sh [runs | long | distilled | tasks | pools | speed]...
 # Prints the Markdown tables of docs/performance.md, or those named. Nothing else should be running.
-#   runs   median overhead and memory of three seeds of the shipped configs; one whose public data is absent is left out
-#   long   rounds 15 and 150 of Ackley, with the writing of the trace
-#   tasks  a large `suggest`, and 1,000 trivial commands
-#   pools  a round on generated pools of up to 2 million fingerprints
-#   speed  hot kernels against DGEMM, time by phase, and growth with size
+#   runs       median overhead and memory of three seeds of the shipped configs; one without its public data is left out
+#   long       rounds 15 and 150 of Ackley, with the writing of the trace
+#   distilled  rounds with distilled hyperparameters, against those with one fitted GP
+#   tasks      a large `suggest`, and 1,000 trivial commands
+#   pools      a round on generated pools of up to 2 million fingerprints
+#   speed      hot kernels against DGEMM, time by phase, and growth with size
 # SOBER_BUILD names a build folder to use as it is, in place of building.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
@@ -13,11 +14,11 @@ source "$(dirname "$0")/common.sh"
 export LC_ALL=C
 
 parts=("$@")
-((${#parts[@]})) || parts=(runs long tasks pools speed)
+((${#parts[@]})) || parts=(runs long distilled tasks pools speed)
 for part in "${parts[@]}"; do
   case $part in
     -h | --help) usage && exit ;;
-    runs | long | tasks | pools | speed) ;;
+    runs | long | distilled | tasks | pools | speed) ;;
     *) die 2 "unknown part '$part'; see --help" ;;
   esac
 done
@@ -39,18 +40,24 @@ timed() {
   megabytes=$((kilobytes / 1024))
 }
 
+# overhead_of TRACE
+overhead_of() { sed -n 's/.*"overhead_seconds":\([0-9.e+-]*\).*/\1/p' "$1"; }
+
 print_runs() {
-  local name config algorithm seed
+  local name config algorithm seed settings
   printf '| Problem | Algorithm | Overhead, s | Range, s | Peak memory, MB |\n|---|---|---|---|---|\n'
-  for name in ackley ackley:sober-lfi rosenbrock hartmann shekel pest maxsat ising malaria solvent ecm_2rc ecm_5rc; do
+  for name in ackley ackley:sober-lfi rosenbrock hartmann shekel pest maxsat ising svm malaria solvent ecm_2rc ecm_5rc; do
     config=$root/configs/${name%:*}.yaml
     algorithm=sober
     [[ $name != *:* ]] || algorithm=${name#*:}
+    # The objective takes most of an hour on all of SVM's rows, and the overhead does not depend on their number.
+    settings=()
+    [[ $name != svm ]] || settings=(--set problem.rows=100)
     # This also fills the cache of fingerprints.
     "$build/sober-run" check "$config" --quiet >/dev/null || continue
     for seed in 0 1 2; do
-      timed "$config" --out "$scratch/$name" --set "algorithms=[$algorithm]" --set "seeds=[$seed]"
-      sed -n "s/.*\"overhead_seconds\":\([0-9.e+-]*\).*/\1 $megabytes/p" "$scratch/$name/$algorithm/seed-$seed.json"
+      timed "$config" --out "$scratch/$name" --set "algorithms=[$algorithm]" --set "seeds=[$seed]" "${settings[@]}"
+      echo "$(overhead_of "$scratch/$name/$algorithm/seed-$seed.json") $megabytes"
     done | sort -g | awk -v row="${name%:*} | $algorithm" '{ seconds[NR] = $1; if ($2 > peak) peak = $2 }
       END { printf "| %s | %.2f | %.2f to %.2f | %d |\n", row, seconds[2], seconds[1], seconds[3], peak }'
   done
@@ -63,6 +70,23 @@ print_long() {
     while read -r line; do echo "$EPOCHREALTIME $line"; done |
     awk 'match($0, /round [0-9]+\//) { at[substr($0, RSTART + 6, RLENGTH - 7)] = $1 }
          END { printf "| 13 to 17 | %.3f |\n| 148 to 152 | %.3f |\n", (at[17] - at[12]) / 5, (at[152] - at[147]) / 5 }'
+}
+
+print_distilled() {
+  local case preset rounds method overhead plain
+  printf '| Preset | Rounds | Hyperparameters | Seconds a round | Times that of mle | Peak memory, MB |\n'
+  printf '|---|---|---|---|---|---|\n'
+  for case in sober:15 sober-lfi:5; do
+    preset=${case%:*} rounds=${case#*:}
+    for method in mle distilled-mcmc distilled-bq; do
+      timed "$root/configs/ackley.yaml" --out "$scratch/$method" --set "iterations=$rounds" \
+        --set "algorithms=[{name: $preset, hyperparameters: $method}]"
+      overhead=$(overhead_of "$scratch/$method/$preset/seed-0.json")
+      [[ $method != mle ]] || plain=$overhead
+      awk -v row="$preset | $rounds | $method" -v all="$overhead" -v rounds="$rounds" -v plain="$plain" \
+        -v peak="$megabytes" 'BEGIN { printf "| %s | %.2f | %.1f | %d |\n", row, all / rounds, all / plain, peak }'
+    done
+  done
 }
 
 print_tasks() {

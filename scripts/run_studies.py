@@ -48,7 +48,7 @@ def problems(*names: str) -> dict[str, Config]:
 
 
 STUDIES = {
-    "additions": Study(studies.by_case, problems("ackley", "shekel", "maxsat_generated", "valley")),
+    "additions": Study(studies.by_case, problems("ackley", "rosenbrock", "shekel", "maxsat_generated", "valley")),
     "options": Study(studies.by_case, problems("ackley", "shekel", "maxsat_generated")),
     "ensembles": Study(studies.by_case, problems("ackley", "shekel", "maxsat_generated")),
     "committee": Study(studies.by_case, problems("shekel")),

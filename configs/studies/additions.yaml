@@ -4,6 +4,7 @@ algorithms:
   - sober
   - {name: sober, label: all-results, model_points: 0}
   - {name: sober, label: no-warp, warp: none}
+  - {name: sober, label: always-warp, warp: log}
   - {name: sober, label: kde-proposal, proposal: kde}
   - {name: sober, label: no-mean-maximiser, mean_maximiser: false}
   - {name: sober, label: no-quadratic-step, quadratic_step: false}
