@@ -7,6 +7,6 @@ source "$(dirname "$0")/common.sh"
 
 case ${1:-} in -h | --help) usage && exit ;; esac
 
-install_packages build plot package
+install_packages build plot package test
 "$root/scripts/build.sh" --tests "$@"
 ctest --test-dir "$root/build" --output-on-failure --no-tests=error --parallel "$(job_count)"

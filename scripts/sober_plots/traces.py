@@ -26,7 +26,11 @@ class Trace:
 
     @property
     def problem(self) -> str:
-        return str(self.document["problem"])
+        """Its name, with that of its data file if it has one, so that two pools are told apart."""
+        options = self.document.get("config")
+        for key in ("problem", "file"):
+            options = options.get(key) if isinstance(options, dict) else None
+        return str(self.document["problem"]) + (f" {Path(options).name}" if isinstance(options, str) else "")
 
     @property
     def goal(self) -> str:

@@ -29,6 +29,12 @@ class PlotTraces(ScriptCase):
         self.assertEqual(self.drawn(panel=1), [0.25, 0.75])
         self.assertEqual(self.drawn(panel=2), [0, 0.5])
 
+    def test_pools_from_different_files_are_not_averaged(self):
+        for seed, name in enumerate(["/data/a.csv", "b.csv"]):
+            path = self.trace(f"a/seed-{seed}.json", [4, 2], problem="pool")
+            path.write_text(json.dumps(json.loads(path.read_text()) | {"config": {"problem": {"file": name}}}))
+        self.assertRaisesRegex(TraceError, "pool a.csv .*pool b.csv", self.drawn)
+
     def test_standard_error(self):
         mean, error = mean_and_error([np.array([1.0, 5]), np.array([3.0, 5, 9])])
         np.testing.assert_allclose([mean, error], [[2, 5], [1, 0]])
