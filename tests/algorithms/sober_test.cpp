@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "sober/algorithms/next_batch.hpp"
+#include "sober/algorithms/sober/basins.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/problems/synthetic.hpp"
@@ -195,6 +196,20 @@ TEST_CASE("a narrow peak is found beside a broad, lower one") {
     return -1 / (0.1 + bowl_at_third(point)) - 0.1 / (0.005 + (point.array() - 0.85).square().sum());
   };
   CHECK(CheckedLoop{space, two_peaks}.run(100, 6) < -20);
+}
+
+TEST_CASE(
+    "a low result far from any better one is a rival, though many better leaders lie on the best one's "
+    "slope") {
+  // The slope's results are further apart than a leader's neighbourhood, so that each is a leader.
+  const Space space = test::unit_cube(1);
+  History history(1);
+  history.points = from_list({0, 0.06, 0.12, 0.18, 0.24, 0.3, 0.9, 0.4, 0.5, 0.6}).transpose();
+  history.scores = from_list({10, 9, 8, 7, 6, 5, 4, 3, 2, 1});
+  const std::vector<Basin> rivals = rival_basins(Landscape({space, history, Goal::maximize, 10}), 2);
+  REQUIRE(rivals.size() == 2);
+  CHECK(rivals[0].leader == 1);
+  CHECK(rivals[1].leader == 6);
 }
 
 TEST_CASE("batches of one make progress, and a batch's weights sum to 1") {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "sober/space/frame.hpp"
 
@@ -58,16 +59,23 @@ bool has_retired(const Landscape& landscape, const Basin& basin, double neighbou
 std::vector<Basin> rival_basins(const Landscape& landscape, Index count) {
   const double neighbourhood = neighbourhood_radius(landscape);
   const Index tried = std::min(kMostLeadersTried, 3 * std::ssize(landscape.distinct) / 4);
-  std::vector<Basin> basins;
-  Index examined = 0;
-  for (Index rank = 1; rank < tried && std::ssize(basins) < count && examined < kMostLeadersExamined;
-       ++rank) {
-    const Basin basin{landscape.distinct[rank],
-                      kShareOfWayToBetter * isolation(landscape, rank, neighbourhood)};
-    if (basin.radius == 0) continue;
-    ++examined;
-    if (!has_retired(landscape, basin, neighbourhood)) basins.push_back(basin);
+  std::vector<Basin> leaders;
+  for (Index rank = 1; rank < tried && std::ssize(leaders) < kMostLeadersExamined; ++rank) {
+    const double radius = kShareOfWayToBetter * isolation(landscape, rank, neighbourhood);
+    if (radius > 0) leaders.push_back({landscape.distinct[rank], radius});
   }
+  std::vector<Basin> basins;
+  auto next = leaders.begin();
+  const auto take_up_to = [&](Index size) {
+    for (; next != leaders.end() && std::ssize(basins) < size; ++next) {
+      if (!has_retired(landscape, *next, neighbourhood)) basins.push_back(*next);
+    }
+  };
+  take_up_to(count - count / 2);
+  // Once one hill is well sampled, the best leaders all lie on its slopes. One on another hill scores less,
+  // but is far from anything better , as in nearest-better clustering.
+  std::ranges::stable_sort(next, leaders.end(), std::greater(), &Basin::radius);
+  take_up_to(count);
   return basins;
 }
 

@@ -11,8 +11,9 @@ struct Basin {
   double radius;
 };
 
-/// The `count` best basins that may yet overtake the best result. A basin retires when its recent results
-/// have closed little of its gap to the best. All of this is read from the history, so it needs no state.
+/// Up to `count` basins that may yet overtake the best result: the best half, then the most isolated. A basin
+/// retires when its recent results have closed little of its gap to the best. All of this is read from the
+/// history, so it needs no state.
 std::vector<Basin> rival_basins(const Landscape& landscape, Index count);
 
 }  // namespace sober
