@@ -6,6 +6,7 @@
 #include <string>
 
 #include "sober/core/error.hpp"
+#include "sober/core/selection.hpp"
 
 namespace sober {
 namespace {
