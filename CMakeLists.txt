@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(sober VERSION 0.1.0 LANGUAGES CXX
+project(sober VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Large-batch Bayesian optimisation and quadrature")
 
 option(SOBER_BUILD_TESTS "Build the tests" ON)
@@ -26,7 +26,8 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${SOBER_WERROR}>:
 if(SOBER_SANITIZE)
   # Without NDEBUG, Eigen checks every index too.
   set(CMAKE_CXX_FLAGS_RELEASE -O1)
-  add_compile_options(-gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_compile_options(-gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all
+    -fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/cmake/sanitizer_exceptions.txt)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -163,6 +163,16 @@ TEST_CASE("a trace of format 1 opens whole, and can be extended") {
   REQUIRE(after.size() == 4);
   after.erase(3);
   CHECK(after == before);
+
+  // It began under another default, which it keeps however often it is resumed, unless the config says
+  // otherwise.
+  check_mentions(result.errors, {"keeps `warp: log`"});
+  CHECK(run_program(folder, {config, "--out", "out", "--set", "iterations=4"}).status == 0);
+  CHECK(trace_in(folder, "out/sober/seed-0.json")["config"]["algorithms"][0]["warp"] == "log");
+  CHECK(run_program(folder, {config, "--out", "out", "--set", "algorithms.0.warp=auto"}).status == 2);
+  // Under one version, an option that is taken out of the config makes another experiment.
+  CHECK(run_program(folder, {config, "--out", "new", "--set", "algorithms.0.warp=log"}).status == 0);
+  CHECK(run_program(folder, {config, "--out", "new"}).status == 2);
 }
 
 TEST_CASE("user case 3: the last few points come with a notice, and then the space is exhausted") {

@@ -9,6 +9,8 @@
 #include "sober/evaluation/make_evaluator.hpp"
 #include "sober/experiment/single_run.hpp"
 #include "sober/io/build_info.hpp"
+#include "sober/io/config_yaml.hpp"
+#include "sober/io/experiment_identity.hpp"
 #include "sober/io/file_digest.hpp"
 #include "sober/io/output_folder.hpp"
 #include "sober/io/trace_reader.hpp"
@@ -67,13 +69,13 @@ class ExperimentRunner {
       description.config.set("iterations", ConfigValue::of_integer(saved.result.last_round));
     }
     if (is_finished(saved.result)) return saved.result;
+    const ConfiguredAlgorithm algorithm = algorithm_as_begun(position, description, saved.run);
     if (!saved.iterations.empty() && saved.run.build != description.build) {
       observer_.notice(
           "The trace was begun by another build or on another kind of processor, so its next points "
           "may differ from those of an unbroken run.");
     }
-    SingleRun single(config_, config_.algorithms[position], description,
-                     folder_.trace_file(description.label, seed), observer_);
+    SingleRun single(config_, algorithm, description, folder_.trace_file(description.label, seed), observer_);
     single.restore(saved);
     return single.finish(*evaluator_, options_.stop);
   }
@@ -101,6 +103,19 @@ class ExperimentRunner {
       }
     }
     return run;
+  }
+
+  ConfiguredAlgorithm algorithm_as_begun(std::size_t position, RunDescription& run,
+                                         const RunDescription& saved) {
+    ConfiguredAlgorithm algorithm = config_.algorithms[position];
+    const std::vector<std::string> kept = keep_earlier_defaults(run, saved);
+    for (const std::string& option : kept)
+      observer_.notice("The run keeps `" + option + "`, as it had under the version that began it.");
+    if (!kept.empty()) {
+      algorithm.method = make_algorithm(to_yaml(run.config.find("algorithms")->items[0]),
+                                        config_.problem.space, config_.problem.goal);
+    }
+    return algorithm;
   }
 
   /// Empty if there is none.

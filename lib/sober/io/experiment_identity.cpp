@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 
 namespace sober {
 namespace {
@@ -43,6 +44,31 @@ void drop_later_defaults(ConfigValue& wanted, const ConfigValue& saved) {
   std::erase_if(wanted.items, [&](const ConfigValue& entry) {
     return entry.place.empty() && entry.is_scalar() && saved.find(entry.key) == nullptr;
   });
+}
+
+std::vector<std::string> keep_earlier_defaults(RunDescription& wanted, const RunDescription& saved) {
+  // `version` is that of the last program to write the trace, so the first one's is kept apart.
+  auto version = saved.build.find("defaults_version");
+  if (version == saved.build.end()) version = saved.build.find("version");
+  ConfigValue* now = wanted.config.find("algorithms");
+  const ConfigValue* before = saved.config.find("algorithms");
+  if (version == saved.build.end() || version->second == wanted.build["version"] || now == nullptr ||
+      before == nullptr || now->items.size() != 1 || before->items.size() != 1) {
+    return {};
+  }
+  std::vector<std::string> kept;
+  for (ConfigValue& option : now->items[0].items) {
+    const ConfigValue* earlier = before->items[0].find(option.key);
+    if (option.key == "name" || !option.place.empty() || earlier == nullptr || !earlier->is_scalar())
+      continue;
+    const std::optional<double> number = option.as_real();
+    if (number ? number == earlier->as_real() : option.text == earlier->text) continue;
+    option.kind = earlier->kind;
+    option.text = earlier->text;
+    kept.push_back(option.key + ": " + option.text);
+  }
+  if (!kept.empty()) wanted.build["defaults_version"] = version->second;
+  return kept;
 }
 
 std::vector<std::string> experiment_differences(const RunDescription& saved, const RunDescription& wanted) {

@@ -16,4 +16,8 @@ std::vector<std::string> experiment_differences(const RunDescription& saved, con
 /// the trace, and does not make it another experiment.
 void drop_later_defaults(ConfigValue& wanted, const ConfigValue& saved);
 
+/// A run that another version began keeps that version's defaults: each option of the algorithm that `wanted`
+/// leaves to its default takes the saved value. Returns those that changed, as "KEY: VALUE".
+std::vector<std::string> keep_earlier_defaults(RunDescription& wanted, const RunDescription& saved);
+
 }  // namespace sober

@@ -107,6 +107,7 @@ void read_trace_points(const Json& json, const Space& space, Trace& trace) {
 
 void refuse_other_experiment(const std::filesystem::path& file, const RunDescription& saved,
                              RunDescription wanted) {
+  keep_earlier_defaults(wanted, saved);
   drop_later_defaults(wanted.config, saved.config);
   // Through JSON and back, so that both sides spell their numbers and text alike.
   wanted.config = config_from_json(Json::parse(json_text(config_to_json(wanted.config))));
