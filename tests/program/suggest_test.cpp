@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <functional>
+#include <iterator>
 #include <set>
 #include <string>
 #include <utility>
@@ -196,16 +197,30 @@ TEST_CASE("user case 8: an optimum on a log scale's bound is written within boun
 TEST_CASE("user case 14: a batch keeps away from pending rows") {
   for (const bool has_results : {false, true}) {
     CAPTURE(has_results);
-    const SuggestLab lab(kSquareVariables, "[]", 12);
-    if (has_results) lab.append(filled_in(lab.suggest(), smooth_hill));
-    const std::string pending = lab.suggest();
-    const std::string unaware = lab.run({"--set", "seeds=[1]"}).output;
-    lab.append(pending);
-    const auto gaps = sorted_gaps(suggested_rows(lab.suggest()), suggested_rows(pending));
-    const auto unaware_gaps = sorted_gaps(suggested_rows(unaware), suggested_rows(pending));
-    REQUIRE(gaps.size() == 12);
+    std::vector<double> gaps;
+    std::vector<double> unaware_gaps;
+    // The median of one batch of 12 is too much a matter of chance.
+    for (int seed = 0; seed < 8; ++seed) {
+      const SuggestLab lab(kSquareVariables, "[]", 12);
+      const auto batch = [&](int own) {
+        return lab.run({"--set", "seeds=[" + std::to_string(own) + "]"}).output;
+      };
+      if (has_results) lab.append(filled_in(batch(seed), smooth_hill));
+      const std::string pending = batch(seed);
+      const std::string unaware = batch(seed + 100);
+      lab.append(pending);
+      std::ranges::copy(sorted_gaps(suggested_rows(batch(seed)), suggested_rows(pending)),
+                        std::back_inserter(gaps));
+      std::ranges::copy(sorted_gaps(suggested_rows(unaware), suggested_rows(pending)),
+                        std::back_inserter(unaware_gaps));
+    }
+    REQUIRE(gaps.size() == 96);
+    REQUIRE(unaware_gaps.size() == 96);
+    std::ranges::sort(gaps);
+    std::ranges::sort(unaware_gaps);
     CHECK(gaps[0] > std::max(1e-3, unaware_gaps[0]));
-    CHECK(gaps[6] > unaware_gaps[6]);
+    CHECK(gaps[24] > unaware_gaps[24]);
+    CHECK(gaps[48] > unaware_gaps[48]);
   }
 }
 
