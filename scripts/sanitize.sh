@@ -40,8 +40,9 @@ run_fuzz() {
   printf 'h 1 -2 0\n2.5 3 0\n' >dimacs/new.wcnf
   printf '2*a + (b - 3e1)/4 <= x_1 - "flow rate"' >constraint/sum.txt
   cp "$root"/tests/data/traces/*.json trace
+  # xargs fills in no program name, hence env.
   printf '%s\n' "${readers[@]}" | xargs -P "$(job_count)" -I{} \
-    ./fuzz_{} {} -max_total_time="$seconds" -max_len=8192 -timeout=10 -verbosity=0 -print_final_stats=1
+    env ./fuzz_{} {} -max_total_time="$seconds" -max_len=8192 -timeout=10 -verbosity=0 -print_final_stats=1
 }
 
 for step in "${steps[@]}"; do "run_$step"; done
