@@ -49,6 +49,9 @@ def problems(*names: str) -> dict[str, Config]:
 
 STUDIES = {
     "additions": Study(studies.by_case, problems("ackley", "rosenbrock", "shekel", "maxsat_generated", "valley")),
+    "basins": Study(studies.by_case, {"hartmann": {}}),
+    "warp": Study(studies.by_case, {"rosenbrock": {}}),
+    "local_model": Study(studies.by_case, {"valley": {}}),
     "options": Study(studies.by_case, problems("ackley", "shekel", "maxsat_generated")),
     "ensembles": Study(studies.by_case, problems("ackley", "shekel", "maxsat_generated")),
     "committee": Study(studies.by_case, problems("shekel")),
