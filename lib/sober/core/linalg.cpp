@@ -1,13 +1,5 @@
 #include "sober/core/linalg.hpp"
 
-#include <cblas.h>
-
-#include <algorithm>
-#include <cmath>
-#include <complex>
-#include <functional>
-#include <string>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
