@@ -21,6 +21,8 @@ namespace {
 constexpr Index kLeastDistillationLandmarks = 100;
 // Sampling takes hundreds of factorisations, where the point estimate takes ten.
 constexpr Index kMostHyperposteriorPoints = 256;
+// A step of a chain takes two or three of them, and a node of the quadrature one.
+constexpr Index kMostChainPoints = 128;
 
 // Up to `count` of 0 … total − 1.
 Indices evenly_spaced(Index total, Index count) {
@@ -71,7 +73,9 @@ Hypersamples distilled_samples(const Loss& loss, const Vector& found, const Ense
 std::shared_ptr<const Ensemble> fully_bayesian_model(const PointEstimate& estimate, const Matrix& pending,
                                                      const EnsembleOptions& options, Rng& rng) {
   const KernelFamily& family = estimate.family;
-  Indices fitted = evenly_spaced(std::ssize(estimate.fitted), kMostHyperposteriorPoints);
+  const bool by_chain = options.method == HyperparameterMethod::distilled_mcmc;
+  Indices fitted =
+      evenly_spaced(std::ssize(estimate.fitted), by_chain ? kMostChainPoints : kMostHyperposteriorPoints);
   for (Index& position : fitted) position = estimate.fitted[position];
   const Matrix fit_points = columns(estimate.points, fitted);
   const Vector fit_values = entries(estimate.values, fitted);

@@ -8,6 +8,7 @@
 #include "sober/core/error.hpp"
 #include "sober/core/linalg.hpp"
 #include "sober/core/minimize.hpp"
+#include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/special.hpp"
 #include "sober/gp/distillation.hpp"
@@ -16,7 +17,9 @@ namespace sober {
 namespace {
 
 constexpr Index kModeEvaluations = 10;
-constexpr Index kBurnIn = 15;
+// Chains start at the mode, and run side by side: one alone would keep the other threads waiting.
+constexpr Index kChains = 4;
+constexpr Index kBurnIn = 4;
 constexpr double kTailFreedom = 5;
 // By then the slice has shrunk to the current point.
 constexpr int kMostShrinkages = 40;
@@ -104,6 +107,16 @@ double Hyperposterior::log_density(const Vector& whitened) const {
 }
 
 Hypersamples Hyperposterior::by_mcmc(Index count, Rng& rng) const {
+  Matrix draws(centre_.size(), count);
+  const Rng streams = rng.split();
+  parallel_blocks(count, (count + kChains - 1) / kChains, [&](Index first, Index length) {
+    Rng stream = streams.derive("chain", first);
+    draws.middleCols(first, length) = whitened_chain(length, stream);
+  });
+  return {unwhitened(draws), Vector::Constant(count, 1 / static_cast<double>(count))};
+}
+
+Matrix Hyperposterior::whitened_chain(Index count, Rng& rng) const {
   // The slices are of posterior / Student's t, a scale mixture of the Gaussian whose tails cover the
   // posterior's.
   const double shape = 0.5 * (kTailFreedom + static_cast<double>(centre_.size()));
@@ -132,7 +145,7 @@ Hypersamples Hyperposterior::by_mcmc(Index count, Rng& rng) const {
     }
     if (step >= 0) chain.col(step) = current;
   }
-  return {unwhitened(chain), Vector::Constant(count, 1 / static_cast<double>(count))};
+  return chain;
 }
 
 Hypersamples Hyperposterior::by_quadrature(Index count, Rng& rng) const {
