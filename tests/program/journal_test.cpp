@@ -56,6 +56,46 @@ TEST_CASE("user case 20: killed after 40 of 100 evaluations, only the other 60 a
   CHECK_FALSE(std::filesystem::exists(folder.path() / CommandFolder::kJournal));
 }
 
+/// Rewrites the trace and the journal as a version would have that lacked two options, and had another
+/// default.
+void backdate(const CommandFolder& folder) {
+  const auto age = [](nlohmann::json& config) {
+    REQUIRE(config.erase("allow_replicates") == 1);
+    REQUIRE(config["algorithms"][0].erase("basins") == 1);
+    config["algorithms"][0]["candidates"] = 700;
+  };
+  nlohmann::json trace = trace_in(folder, CommandFolder::kTrace);
+  age(trace["config"]);
+  trace["build"]["version"] = "0.1.0";
+  folder.write(CommandFolder::kTrace, trace.dump());
+  const std::string journal = folder.read(CommandFolder::kJournal);
+  nlohmann::json head = nlohmann::json::parse(journal.substr(0, journal.find('\n')));
+  age(head["config"]);
+  folder.write(CommandFolder::kJournal, head.dump() + journal.substr(journal.find('\n')));
+}
+
+TEST_CASE("upgrade: a round that an earlier version began keeps its finished evaluations") {
+  const StoppedFolder folder(SIGKILL);
+  backdate(folder);
+  REQUIRE(folder.run(kGatedSettings).status == 0);
+  CHECK(folder.line_count("calls") == 4);
+}
+
+TEST_CASE("upgrade: so does round 0, whose trace holds no result yet") {
+  const CommandFolder folder(kHang + "[ $SOBER_ID = 2 ] && hang; echo 1", 3);
+  const std::vector<std::string> settings = {kGatedSettings[0]};
+  {
+    Program program(folder, CommandFolder::arguments(settings));
+    wait_until(
+        [&] { return folder.line_count(CommandFolder::kJournal) == 3 && folder.line_count("hanging") == 1; });
+  }
+  backdate(folder);
+  folder.write("f.sh", "echo 2");
+  REQUIRE(folder.run(settings).status == 0);
+  CHECK(folder.round()["values"] == nlohmann::json{1, 1, 2});
+  CHECK(trace_in(folder, CommandFolder::kTrace)["config"]["algorithms"][0]["candidates"] == 700);
+}
+
 TEST_CASE("journal: Ctrl-C ends the commands, and they do not count as failed") {
   const StoppedFolder folder(SIGINT);
   CHECK(folder.status == 130);
@@ -94,7 +134,9 @@ TEST_CASE("journal: neither --fresh nor another experiment uses an old first rou
   SUBCASE("another command") {
     again = CommandFolder::arguments({"problem.command=[sh, f.sh]"});
   }
-  REQUIRE(run_program(folder, again).status == 0);
+  const ProgramResult result = run_program(folder, again);
+  REQUIRE(result.status == 0);
+  check_mentions(result.errors, {"seed-0.journal is not used", "seed-0.journal.old"});
   CHECK(folder.round()["values"] == nlohmann::json{2, 2, 2});
   CHECK(folder.line_count(std::string(CommandFolder::kJournal) + ".old") == 3);
 }

@@ -35,19 +35,9 @@ std::string numbered_title(const std::string& title, std::size_t earlier) {
   return earlier == 0 ? title : title + " #" + std::to_string(earlier + 1);
 }
 
-// How the second run's problem and sizes, or its algorithm's options, differ from the first's.
-std::string setting_differences(const RunFigures& first, const RunFigures& second, bool of_algorithm) {
-  const auto part = [&](const RunFigures& figures) {
-    RunDescription run = figures.run;
-    std::erase_if(run.config.items, [&](const ConfigValue& entry) {
-      return entry.key == "seeds" || (entry.key == "algorithms") != of_algorithm;
-    });
-    // Resuming does not count the number of rounds as a difference, but a comparison must.
-    if (ConfigValue* rounds = run.config.find("iterations")) rounds->key = "the number of iterations";
-    return run;
-  };
+std::string setting_differences(const RunFigures& first, const RunFigures& second, ExperimentPart part) {
   std::string listed;
-  for (const std::string& difference : experiment_differences(part(first), part(second)))
+  for (const std::string& difference : differences_in(part, first.run, second.run))
     listed += (listed.empty() ? "" : "; ") + difference;
   return listed;
 }
@@ -59,14 +49,14 @@ ProblemColumn& column_of_run(const RunFigures& run, bool plain, std::vector<Prob
   std::vector<const ProblemColumn*> namesakes;
   for (ProblemColumn& column : columns) {
     if (column.first->run.problem == run.run.problem &&
-        setting_differences(*column.first, run, false).empty())
+        setting_differences(*column.first, run, ExperimentPart::setting).empty())
       return column;
     if (metric_for(*column.first, plain).title == title) namesakes.push_back(&column);
   }
   metric.title = numbered_title(title, namesakes.size());
   if (!namesakes.empty()) {
     notes.push_back(metric.title + " (" + run.file.string() + ") has other settings than " + title + ": " +
-                    setting_differences(*namesakes.front()->first, run, false) + ".");
+                    setting_differences(*namesakes.front()->first, run, ExperimentPart::setting) + ".");
   }
   return columns.emplace_back(ProblemColumn{std::move(metric), &run});
 }
@@ -74,7 +64,7 @@ ProblemColumn& column_of_run(const RunFigures& run, bool plain, std::vector<Prob
 void place_in_column(const RunFigures& run, ProblemColumn& column, std::vector<std::string>& notes) {
   std::vector<RunGroup>& groups = column.groups[run.run.label];
   for (RunGroup& group : groups) {
-    if (!setting_differences(*group.front(), run, true).empty()) continue;
+    if (!setting_differences(*group.front(), run, ExperimentPart::algorithm).empty()) continue;
     const auto twin =
         std::ranges::find_if(group, [&](const RunFigures* other) { return other->run.seed == run.run.seed; });
     if (twin == group.end()) {
@@ -91,7 +81,7 @@ void place_in_column(const RunFigures& run, ProblemColumn& column, std::vector<s
   if (!groups.empty()) {
     notes.push_back("On " + column.metric.title + ", " + numbered_title(run.run.label, groups.size()) + " (" +
                     run.file.string() + ") has other options than " + run.run.label + ": " +
-                    setting_differences(*groups.front().front(), run, true) + ".");
+                    setting_differences(*groups.front().front(), run, ExperimentPart::algorithm) + ".");
   }
   groups.push_back({&run});
 }

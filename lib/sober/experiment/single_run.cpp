@@ -23,7 +23,8 @@ SingleRun::SingleRun(const ExperimentConfig& config, const ConfiguredAlgorithm& 
       campaign_(config.problem.space, config.problem.goal, algorithm.method,
                 {static_cast<std::uint64_t>(run.seed), config.allow_replicates}),
       writer_(trace_file, run, config.problem.space),
-      journal_(trace_file, run, config.problem.space),
+      journal_(trace_file, run, config.problem.space,
+               [&observer](const std::string& sentence) { observer.notice(sentence); }),
       evidence_(config.problem, trace_file),
       jobs_folder_(std::filesystem::path(trace_file).replace_extension(".jobs")) {
   // A trace is saved before its journal is begun. Without one, the user has asked for a new start.

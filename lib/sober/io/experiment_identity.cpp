@@ -4,6 +4,8 @@
 #include <map>
 #include <optional>
 
+#include "sober/io/trace_json.hpp"
+
 namespace sober {
 namespace {
 
@@ -42,7 +44,9 @@ void drop_later_defaults(ConfigValue& wanted, const ConfigValue& saved) {
     drop_later_defaults(entry, before != nullptr ? *before : ConfigValue());
   }
   std::erase_if(wanted.items, [&](const ConfigValue& entry) {
-    return entry.place.empty() && entry.is_scalar() && saved.find(entry.key) == nullptr;
+    // A map has no place of its own: it is a default if nothing is left in it.
+    const bool is_default = entry.kind == ConfigValue::Kind::map ? entry.items.empty() : entry.place.empty();
+    return is_default && saved.find(entry.key) == nullptr;
   });
 }
 
@@ -91,6 +95,25 @@ std::vector<std::string> experiment_differences(const RunDescription& saved, con
     differences.push_back("and " + std::to_string(left_out) + " more");
   }
   return differences;
+}
+
+std::vector<std::string> obstacles_to_resuming(const RunDescription& saved, RunDescription wanted) {
+  keep_earlier_defaults(wanted, saved);
+  drop_later_defaults(wanted.config, saved.config);
+  // Through JSON and back, so that both sides spell their numbers and text alike.
+  wanted.config = config_from_json(Json::parse(json_text(config_to_json(wanted.config))));
+  return experiment_differences(saved, wanted);
+}
+
+std::vector<std::string> differences_in(ExperimentPart part, RunDescription first, RunDescription second) {
+  for (ConfigValue* config : {&first.config, &second.config}) {
+    std::erase_if(config->items, [&](const ConfigValue& entry) {
+      return entry.key == "seeds" || (entry.key == "algorithms") != (part == ExperimentPart::algorithm);
+    });
+    // Resuming does not count the number of rounds as a difference, but a comparison must.
+    if (ConfigValue* rounds = config->find("iterations")) rounds->key = "the number of iterations";
+  }
+  return experiment_differences(first, second);
 }
 
 }  // namespace sober

@@ -27,13 +27,18 @@ Json parse_journal_line(const std::string& line) {
   return Json::parse(line);
 }
 
-bool is_journal_of(const Json& head, RunDescription run) {
-  RunDescription saved = run;
+/// Why the journal is not that of this round of this run, as a clause; empty if it is.
+std::string journal_mismatch(const Json& head, Index round, const RunDescription& run) {
+  if (head.at("round") != round)
+    return "it is of round " + json_text(head.at("round")) + ", and the trace needs round " +
+           std::to_string(round);
+  RunDescription saved;
   saved.config = config_from_json(head.at("config"));
   saved.inputs = head.at("inputs").get<decltype(saved.inputs)>();
-  // Through JSON and back, so that both sides spell their numbers and text alike.
-  run.config = config_from_json(Json::parse(json_text(config_to_json(run.config))));
-  return experiment_differences(saved, run).empty();
+  std::string reason;
+  for (const std::string& obstacle : obstacles_to_resuming(saved, run))
+    reason += (reason.empty() ? "it is of another experiment: " : "; ") + obstacle;
+  return reason;
 }
 
 /// A line that cannot be read is passed over, and its point is evaluated again.
@@ -60,10 +65,12 @@ void read_journal_result(const std::string& line, UnfinishedRound& found) {
 
 }  // namespace
 
-Journal::Journal(const std::filesystem::path& trace_file, RunDescription run, const Space& space)
+Journal::Journal(const std::filesystem::path& trace_file, RunDescription run, const Space& space,
+                 std::function<void(const std::string&)> notice)
     : file_(std::filesystem::path(trace_file).replace_extension(".journal")),
       run_(std::move(run)),
-      space_(space) {}
+      space_(space),
+      notice_(std::move(notice)) {}
 
 Journal::~Journal() {
   close();
@@ -75,18 +82,20 @@ std::optional<UnfinishedRound> Journal::resume(Index round) {
   std::string line;
   std::getline(lines, line);
   UnfinishedRound found;
+  std::string mismatch;
   try {
     const Json head = parse_journal_line(line);
     if (head.at("format_version") != kJournalFormatVersion) throw std::invalid_argument("format_version");
-    if (head.at("round") != round || !is_journal_of(head, run_)) {
-      set_aside();
-      return std::nullopt;
-    }
-    found.round = round_from_json(head.at("batch"), run_.goal, space_);
+    mismatch = journal_mismatch(head, round, run_);
+    if (mismatch.empty()) found.round = round_from_json(head.at("batch"), run_.goal, space_);
   } catch (const std::exception&) {
     throw InputError(
         file_.string() +
         " is damaged, or of a newer format. It is unchanged: move it away to repeat that round.");
+  }
+  if (!mismatch.empty()) {
+    set_aside(mismatch);
+    return std::nullopt;
   }
   bool ends_whole = !lines.eof();
   while (std::getline(lines, line)) {
@@ -129,11 +138,14 @@ void Journal::remove() {
   ::unlink(file_.c_str());
 }
 
-void Journal::set_aside() {
+void Journal::set_aside(const std::string& reason) {
   close();
   std::error_code error;
   std::filesystem::rename(file_, file_.string() + ".old", error);
   if (error && error != std::errc::no_such_file_or_directory) refuse_write(error.value());
+  if (!error && notice_)
+    notice_("The unfinished round in " + file_.string() + " is not used, as " + reason + ". It is kept in " +
+            file_.filename().string() + ".old.");
 }
 
 void Journal::open_to_append() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -22,7 +23,9 @@ struct UnfinishedRound {
 /// processor. Each later line is one result. The space must outlive it. Failures to write throw RunError.
 class Journal {
  public:
-  Journal(const std::filesystem::path& trace_file, RunDescription run, const Space& space);
+  /// `notice` hears whenever a journal is set aside.
+  Journal(const std::filesystem::path& trace_file, RunDescription run, const Space& space,
+          std::function<void(const std::string&)> notice = {});
   ~Journal();
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
@@ -36,8 +39,8 @@ class Journal {
   void append(Index position, double value, const std::string& failure, double seconds);
   /// Once the trace holds the round.
   void remove();
-  /// Renames it, if it is there, to `seed-K.journal.old`.
-  void set_aside();
+  /// Renames it, if it is there, to `seed-K.journal.old`. `reason` is a clause for the notice.
+  void set_aside(const std::string& reason = "the run starts again");
 
  private:
   void open_to_append();
@@ -47,6 +50,7 @@ class Journal {
   std::filesystem::path file_;
   RunDescription run_;
   const Space& space_;
+  std::function<void(const std::string&)> notice_;
   int descriptor_ = -1;
   Stopwatch age_;
   double syncing_seconds_ = 0;

@@ -105,28 +105,21 @@ void read_trace_points(const Json& json, const Space& space, Trace& trace) {
   trace.iterations.back().estimate = trace.result.estimate;
 }
 
-void refuse_other_experiment(const std::filesystem::path& file, const RunDescription& saved,
-                             RunDescription wanted) {
-  keep_earlier_defaults(wanted, saved);
-  drop_later_defaults(wanted.config, saved.config);
-  // Through JSON and back, so that both sides spell their numbers and text alike.
-  wanted.config = config_from_json(Json::parse(json_text(config_to_json(wanted.config))));
-  std::string listed;
-  for (const std::string& difference : experiment_differences(saved, wanted)) listed += "\n  " + difference;
-  if (!listed.empty()) throw InputError(file.string() + " holds a different experiment:" + listed);
-}
-
 Trace read_trace_file(const std::filesystem::path& file, const RunDescription* wanted, const Space* space) {
   Trace trace;
   read_trace_json(file, nullptr, [&](const Json& json) {
     trace.run = description_from_json(json);
     read_trace_rounds(json, trace);
     if (wanted == nullptr) return;
+    const std::vector<std::string> obstacles = obstacles_to_resuming(trace.run, *wanted);
     if (!trace.result.best_value) {
-      trace = {};
+      // Its journal may hold results, and so needs the defaults that the run began with.
+      trace = obstacles.empty() ? Trace{trace.run, {}, {}} : Trace();
       return;
     }
-    refuse_other_experiment(file, trace.run, *wanted);
+    std::string listed;
+    for (const std::string& obstacle : obstacles) listed += "\n  " + obstacle;
+    if (!listed.empty()) throw InputError(file.string() + " holds a different experiment:" + listed);
     read_trace_points(json, *space, trace);
   });
   return trace;

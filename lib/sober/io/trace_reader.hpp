@@ -11,8 +11,8 @@ namespace sober {
 Trace read_trace(const std::filesystem::path& file);
 
 /// A trace with its points, to go on from. Also throws InputError, listing the differences, if it holds
-/// another experiment than `run` (see experiment_differences). A trace without one successful evaluation
-/// comes back empty, as it has nothing to lose and the cause may have been mended.
+/// another experiment than `run` (see obstacles_to_resuming). A trace without one successful evaluation
+/// comes back without rounds, as it has nothing to lose and the cause may have been mended.
 Trace read_trace_to_resume(const std::filesystem::path& file, const RunDescription& run, const Space& space);
 
 }  // namespace sober
