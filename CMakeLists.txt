@@ -32,6 +32,8 @@ if(SOBER_SANITIZE)
 endif()
 
 include(cmake/dependencies.cmake)
+include(cmake/released_headers.cmake)
+sober_write_released_headers(${PROJECT_SOURCE_DIR}/lib/sober ${PROJECT_BINARY_DIR}/released/sober released_headers)
 add_subdirectory(lib)
 add_subdirectory(apps)
 add_subdirectory(benchmarks EXCLUDE_FROM_ALL)

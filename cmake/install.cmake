@@ -7,7 +7,7 @@ set(package ${CMAKE_INSTALL_LIBDIR}/cmake/sober)
 
 install(TARGETS sober-run RUNTIME DESTINATION bin)
 install(TARGETS sober EXPORT sober-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY lib/sober TYPE INCLUDE FILES_MATCHING PATTERN *.hpp)
+sober_install_headers(${PROJECT_SOURCE_DIR}/lib/sober ${PROJECT_BINARY_DIR}/released/sober ${released_headers})
 install(DIRECTORY configs benchmarks_data examples scripts DESTINATION ${shared} USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE PATTERN results EXCLUDE PATTERN CMakeLists.txt EXCLUDE
         # These need the sources.

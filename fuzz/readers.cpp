@@ -8,13 +8,13 @@
 #include <cstdlib>
 #include <string>
 
+#include "sober/config/problems/constraint_text.hpp"
+#include "sober/config/problems/dimacs.hpp"
 #include "sober/core/error.hpp"
-#include "sober/io/constraint_text.hpp"
-#include "sober/io/dimacs.hpp"
-#include "sober/io/durable_file.hpp"
-#include "sober/io/table.hpp"
-#include "sober/io/text_file.hpp"
-#include "sober/io/trace_reader.hpp"
+#include "sober/core/files/durable_file.hpp"
+#include "sober/core/files/text_file.hpp"
+#include "sober/tables/table.hpp"
+#include "sober/trace/trace_reader.hpp"
 
 namespace sober {
 

@@ -2,7 +2,9 @@ file(GLOB_RECURSE sober_sources CONFIGURE_DEPENDS sober/*.cpp)
 add_library(sober STATIC ${sober_sources})
 add_library(sober::sober ALIAS sober)
 
-target_include_directories(sober PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
+# The library itself sees only today's headers.
+target_include_directories(sober PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}
+  INTERFACE $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/released> $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
 target_compile_features(sober PUBLIC cxx_std_20)
 # Products go to OpenBLAS. Threads are ours alone (core/parallel.hpp), so results do not depend on their number.
 target_compile_definitions(sober PUBLIC EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
@@ -12,13 +14,15 @@ target_link_libraries(sober
   PUBLIC Eigen3::Eigen PkgConfig::OpenBLAS
   PRIVATE OpenMP::OpenMP_CXX Boost::boost PkgConfig::LAPACKE PkgConfig::NLopt PkgConfig::Highway
           PkgConfig::Utf8proc nlohmann_json::nlohmann_json yaml-cpp ZLIB::ZLIB)
-set_source_files_properties(sober/io/build_info.cpp PROPERTIES COMPILE_DEFINITIONS SOBER_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(sober/core/build_info.cpp PROPERTIES COMPILE_DEFINITIONS SOBER_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(sober/config/search_paths.cpp PROPERTIES
+  COMPILE_DEFINITIONS SOBER_CHECKOUT="${PROJECT_SOURCE_DIR}")
 
 target_link_libraries(sober PRIVATE ${LIBSVM_LIBRARY} ${RDKIT_LIBRARIES})
 if(NOT LIBSVM_INCLUDE_DIR IN_LIST CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES)
   target_include_directories(sober SYSTEM PRIVATE ${LIBSVM_INCLUDE_DIR})
 endif()
 if(RDKIT_LIBRARIES)
-  set_source_files_properties(sober/problems/morgan.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+  set_source_files_properties(sober/chem/morgan.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
     COMPILE_DEFINITIONS SOBER_WITH_RDKIT COMPILE_OPTIONS "-isystem${RDKIT_INCLUDE_DIR}")
 endif()

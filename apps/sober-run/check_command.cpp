@@ -1,7 +1,7 @@
 #include <string>
 
 #include "command.hpp"
-#include "sober/io/config_yaml.hpp"
+#include "sober/config/config_yaml.hpp"
 
 namespace sober::app {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "sober/io/experiment_config.hpp"
+#include "sober/config/experiment_config.hpp"
 
 namespace sober::app {
 

@@ -8,9 +8,9 @@
 #include <string_view>
 #include <system_error>
 
+#include "sober/core/build_info.hpp"
 #include "sober/core/error.hpp"
-#include "sober/io/build_info.hpp"
-#include "sober/io/spelling.hpp"
+#include "sober/core/spelling.hpp"
 
 namespace sober::app {
 namespace {

@@ -4,8 +4,8 @@
 #include "interrupts.hpp"
 #include "log.hpp"
 #include "sober/core/error.hpp"
-#include "sober/evaluation/make_evaluator.hpp"
-#include "sober/io/point_table.hpp"
+#include "sober/experiment/make_evaluator.hpp"
+#include "sober/tables/point_table.hpp"
 
 namespace sober::app {
 namespace {

@@ -1,8 +1,8 @@
 #include "command.hpp"
 #include "sober/algorithms/registry.hpp"
-#include "sober/experiment/text_layout.hpp"
-#include "sober/io/builtin_problems.hpp"
-#include "sober/io/spelling.hpp"
+#include "sober/config/problems/builtin_problems.hpp"
+#include "sober/core/spelling.hpp"
+#include "sober/report/text_layout.hpp"
 
 namespace sober::app {
 namespace {

@@ -5,9 +5,9 @@
 #include "command_line.hpp"
 #include "interrupts.hpp"
 #include "log.hpp"
+#include "sober/core/build_info.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/parallel.hpp"
-#include "sober/io/build_info.hpp"
 
 namespace sober::app {
 namespace {

@@ -10,8 +10,8 @@
 
 #include "command.hpp"
 #include "log.hpp"
-#include "sober/experiment/evidence_report.hpp"
-#include "sober/experiment/text_layout.hpp"
+#include "sober/report/evidence_report.hpp"
+#include "sober/report/text_layout.hpp"
 
 namespace sober::app {
 namespace {

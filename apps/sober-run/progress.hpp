@@ -3,9 +3,9 @@
 #include <set>
 #include <string>
 
+#include "sober/config/experiment_config.hpp"
 #include "sober/core/stopwatch.hpp"
 #include "sober/experiment/run_observer.hpp"
-#include "sober/io/experiment_config.hpp"
 
 namespace sober::app {
 

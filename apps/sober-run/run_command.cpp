@@ -6,7 +6,7 @@
 #include "progress.hpp"
 #include "sober/core/error.hpp"
 #include "sober/experiment/experiment.hpp"
-#include "sober/experiment/summary.hpp"
+#include "sober/report/summary.hpp"
 
 namespace sober::app {
 namespace {

@@ -7,9 +7,9 @@
 #include "command.hpp"
 #include "log.hpp"
 #include "sober/core/error.hpp"
-#include "sober/experiment/evidence_report.hpp"
 #include "sober/experiment/suggest.hpp"
-#include "sober/io/batch_file.hpp"
+#include "sober/report/evidence_report.hpp"
+#include "sober/tables/batch_file.hpp"
 
 namespace sober::app {
 namespace {

@@ -6,7 +6,7 @@
 #include "log.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/parallel.hpp"
-#include "sober/experiment/comparison_text.hpp"
+#include "sober/report/comparison_text.hpp"
 
 namespace sober::app {
 namespace {

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "sober/algorithms/next_batch.hpp"
+#include "sober/config/experiment_config.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/experiment/campaign.hpp"
-#include "sober/io/experiment_config.hpp"
 #include "sober/problems/synthetic.hpp"
 #include "sober/space/pool.hpp"
 #include "support/mentions.hpp"

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <memory>
 
-#include "sober/io/experiment_config.hpp"
+#include "sober/config/experiment_config.hpp"
 #include "support/mentions.hpp"
 
 namespace sober::test {

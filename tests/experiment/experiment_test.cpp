@@ -9,8 +9,8 @@
 #include <stdexcept>
 #include <stop_token>
 
-#include "sober/experiment/summary.hpp"
-#include "sober/io/config_yaml.hpp"
+#include "sober/config/config_yaml.hpp"
+#include "sober/report/summary.hpp"
 #include "support/mentions.hpp"
 #include "support/traces.hpp"
 

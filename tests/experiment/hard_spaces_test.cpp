@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "sober/config/experiment_config.hpp"
 #include "sober/experiment/campaign.hpp"
-#include "sober/io/experiment_config.hpp"
 #include "support/parts.hpp"
 
 namespace sober {

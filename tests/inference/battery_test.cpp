@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "sober/config/experiment_config.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
-#include "sober/io/experiment_config.hpp"
-#include "sober/io/point_table.hpp"
+#include "sober/tables/point_table.hpp"
 #include "support/program.hpp"
 
 namespace sober::test {

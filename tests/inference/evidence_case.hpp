@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "sober/config/experiment_config.hpp"
 #include "sober/experiment/campaign.hpp"
-#include "sober/io/experiment_config.hpp"
 
 namespace sober::test {
 

@@ -1,4 +1,4 @@
-#include "sober/io/builtin_problems.hpp"
+#include "sober/config/problems/builtin_problems.hpp"
 
 #include <doctest/doctest.h>
 
@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <string>
 
-#include "sober/io/point_table.hpp"
+#include "sober/tables/point_table.hpp"
 
 namespace sober {
 namespace {

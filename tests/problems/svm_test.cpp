@@ -5,8 +5,8 @@
 #include <cmath>
 #include <filesystem>
 
-#include "sober/io/experiment_config.hpp"
-#include "sober/io/point_table.hpp"
+#include "sober/config/experiment_config.hpp"
+#include "sober/tables/point_table.hpp"
 #include "support/mentions.hpp"
 #include "support/program.hpp"
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "sober/problems/morgan.hpp"
+#include "sober/chem/morgan.hpp"
 #include "support/mentions.hpp"
 #include "support/program.hpp"
 #include "support/traces.hpp"

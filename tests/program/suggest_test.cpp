@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "sober/io/cell_text.hpp"
-#include "sober/io/table.hpp"
+#include "sober/tables/cell_text.hpp"
+#include "sober/tables/table.hpp"
 #include "support/mentions.hpp"
 #include "support/program.hpp"
 

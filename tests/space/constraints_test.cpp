@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "sober/io/constraint_text.hpp"
+#include "sober/config/problems/constraint_text.hpp"
 #include "sober/space/fresh_points.hpp"
 #include "sober/space/space.hpp"
 #include "support/mentions.hpp"

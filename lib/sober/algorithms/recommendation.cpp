@@ -5,12 +5,12 @@
 #include <vector>
 
 #include "sober/algorithms/sober/landscape.hpp"
-#include "sober/algorithms/sober/pool_model.hpp"
 #include "sober/algorithms/sober/region_model.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/gp/fit.hpp"
 #include "sober/gp/warp.hpp"
+#include "sober/model/pool_model.hpp"
 
 namespace sober {
 namespace {

@@ -10,9 +10,9 @@
 #include <utility>
 
 #include "sober/core/error.hpp"
-#include "sober/io/cell_text.hpp"
-#include "sober/io/point_table.hpp"
-#include "sober/io/trace_json.hpp"
+#include "sober/tables/cell_text.hpp"
+#include "sober/tables/point_table.hpp"
+#include "sober/trace/trace_json.hpp"
 
 namespace sober {
 namespace {

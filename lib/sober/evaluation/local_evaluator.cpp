@@ -10,7 +10,7 @@
 #include <thread>
 #include <vector>
 
-#include "sober/evaluation/slurm_array.hpp"
+#include "sober/evaluation/slurm/slurm_array.hpp"
 
 namespace sober {
 namespace {

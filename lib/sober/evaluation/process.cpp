@@ -19,10 +19,10 @@
 #include <utility>
 
 #include "sober/core/error.hpp"
+#include "sober/core/files/durable_file.hpp"
 #include "sober/core/stopwatch.hpp"
 #include "sober/evaluation/descriptor.hpp"
-#include "sober/io/cell_text.hpp"
-#include "sober/io/durable_file.hpp"
+#include "sober/tables/cell_text.hpp"
 
 namespace sober {
 namespace {

@@ -5,15 +5,15 @@
 #include <system_error>
 #include <utility>
 
+#include "sober/config/config_yaml.hpp"
+#include "sober/core/build_info.hpp"
 #include "sober/core/error.hpp"
-#include "sober/evaluation/make_evaluator.hpp"
+#include "sober/core/files/file_digest.hpp"
+#include "sober/experiment/make_evaluator.hpp"
 #include "sober/experiment/single_run.hpp"
-#include "sober/io/build_info.hpp"
-#include "sober/io/config_yaml.hpp"
-#include "sober/io/experiment_identity.hpp"
-#include "sober/io/file_digest.hpp"
-#include "sober/io/output_folder.hpp"
-#include "sober/io/trace_reader.hpp"
+#include "sober/trace/experiment_identity.hpp"
+#include "sober/trace/output_folder.hpp"
+#include "sober/trace/trace_reader.hpp"
 
 namespace sober {
 namespace {

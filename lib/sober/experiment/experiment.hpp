@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "sober/config/experiment_config.hpp"
 #include "sober/experiment/run_observer.hpp"
-#include "sober/io/experiment_config.hpp"
 
 namespace sober {
 

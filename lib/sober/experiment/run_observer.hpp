@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "sober/io/trace.hpp"
+#include "sober/trace/trace.hpp"
 
 namespace sober {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "sober/io/trace.hpp"
 #include "sober/problems/problem.hpp"
+#include "sober/trace/trace.hpp"
 
 /// The paper's measures of how π closes in on the optimum. They are worked out here, as no algorithm may see
 /// the optimum. Distances are those of `encode(space)`.

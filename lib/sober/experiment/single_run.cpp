@@ -8,7 +8,7 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/stopwatch.hpp"
-#include "sober/evaluation/slurm_array.hpp"
+#include "sober/evaluation/slurm/slurm_array.hpp"
 #include "sober/experiment/shrinkage.hpp"
 #include "sober/experiment/top_percent.hpp"
 

@@ -5,13 +5,13 @@
 #include <optional>
 #include <stop_token>
 
+#include "sober/config/experiment_config.hpp"
 #include "sober/evaluation/evaluator.hpp"
 #include "sober/experiment/campaign.hpp"
-#include "sober/experiment/evidence_report.hpp"
 #include "sober/experiment/run_observer.hpp"
-#include "sober/io/experiment_config.hpp"
-#include "sober/io/journal.hpp"
-#include "sober/io/trace_writer.hpp"
+#include "sober/report/evidence_report.hpp"
+#include "sober/trace/journal.hpp"
+#include "sober/trace/trace_writer.hpp"
 
 namespace sober {
 

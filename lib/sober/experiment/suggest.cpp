@@ -9,9 +9,9 @@
 #include "sober/algorithms/next_batch.hpp"
 #include "sober/algorithms/recommendation.hpp"
 #include "sober/core/selection.hpp"
-#include "sober/experiment/summary.hpp"
-#include "sober/io/cell_text.hpp"
-#include "sober/io/point_table.hpp"
+#include "sober/report/summary.hpp"
+#include "sober/tables/cell_text.hpp"
+#include "sober/tables/point_table.hpp"
 
 namespace sober {
 namespace {

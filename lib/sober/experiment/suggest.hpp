@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "sober/io/experiment_config.hpp"
-#include "sober/io/results_table.hpp"
+#include "sober/config/experiment_config.hpp"
+#include "sober/tables/results_table.hpp"
 
 namespace sober {
 

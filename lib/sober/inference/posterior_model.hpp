@@ -5,7 +5,7 @@
 
 #include "sober/inference/importance.hpp"
 #include "sober/inference/peak_model.hpp"
-#include "sober/sampling/success_model.hpp"
+#include "sober/model/success_model.hpp"
 #include "sober/space/point_set.hpp"
 
 namespace sober {

@@ -8,7 +8,7 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
-#include "sober/space/feasible_set.hpp"
+#include "sober/space/constraints/feasible_set.hpp"
 #include "sober/space/stratify.hpp"
 
 namespace sober {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "sober/algorithms/baselines/model.hpp"
-#include "sober/algorithms/sober/pool_model.hpp"
+#include "sober/model/pool_model.hpp"
 #include "sober/space/point_set.hpp"
 
 namespace sober::baselines {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sober/algorithms/algorithm.hpp"
-#include "sober/algorithms/sober/quadrature_step.hpp"
+#include "sober/selection/quadrature_step.hpp"
 
 namespace sober {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sober/algorithms/sober/landscape.hpp"
-#include "sober/sampling/success_model.hpp"
+#include "sober/model/success_model.hpp"
 
 namespace sober {
 

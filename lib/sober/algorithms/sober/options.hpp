@@ -3,9 +3,9 @@
 #include <functional>
 #include <memory>
 
-#include "sober/algorithms/sober/method_options.hpp"
 #include "sober/gp/kernel.hpp"
 #include "sober/gp/warp.hpp"
+#include "sober/selection/method_options.hpp"
 #include "sober/space/encoding.hpp"
 
 namespace sober {

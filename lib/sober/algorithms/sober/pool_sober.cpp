@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sober/algorithms/sober/select_batch.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stopwatch.hpp"
+#include "sober/selection/select_batch.hpp"
 #include "sober/space/pool.hpp"
 
 namespace sober {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "sober/algorithms/sober/pool_model.hpp"
+#include "sober/model/pool_model.hpp"
 
 namespace sober {
 

@@ -6,11 +6,11 @@
 #include "sober/algorithms/sober/local_quadratic.hpp"
 #include "sober/algorithms/sober/region_model.hpp"
 #include "sober/algorithms/sober/region_sampler.hpp"
-#include "sober/algorithms/sober/select_batch.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stopwatch.hpp"
 #include "sober/sampling/climb.hpp"
 #include "sober/sampling/improvement_target.hpp"
+#include "sober/selection/select_batch.hpp"
 
 namespace sober {
 namespace {

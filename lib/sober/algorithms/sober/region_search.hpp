@@ -1,7 +1,7 @@
 #pragma once
 
-#include "sober/algorithms/sober/quadrature_step.hpp"
 #include "sober/algorithms/sober/region.hpp"
+#include "sober/selection/quadrature_step.hpp"
 
 namespace sober {
 

@@ -5,10 +5,10 @@
 
 #include "sober/algorithms/next_batch.hpp"
 #include "sober/algorithms/sober/region_search.hpp"
-#include "sober/algorithms/sober/select_batch.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/selection/select_batch.hpp"
 
 namespace sober {
 namespace {

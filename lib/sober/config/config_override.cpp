@@ -1,0 +1,76 @@
+#include "sober/config/config_override.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "sober/config/config_yaml.hpp"
+#include "sober/core/error.hpp"
+
+namespace sober {
+namespace {
+
+std::vector<std::string> override_steps(const std::string& key, const std::string& place) {
+  std::vector<std::string> steps(1);
+  for (const char letter : key) {
+    if (letter == '.' || letter == '[') {
+      steps.emplace_back();
+    } else if (letter != ']' && letter != ' ') {
+      steps.back() += letter;
+    }
+  }
+  if (std::find(steps.begin(), steps.end(), "") != steps.end() || steps.size() > kDeepestConfig) {
+    throw InputError(place + ": the key must be at most " + std::to_string(kDeepestConfig) +
+                     " names joined by dots, as in problem.noise_sd");
+  }
+  return steps;
+}
+
+ConfigValue& override_list_item(ConfigValue& list, const std::string& step, const std::string& place) {
+  const auto position = ConfigValue::of_text(step).as_integer();
+  if (!position || *position < 0 || *position > std::ssize(list.items)) {
+    throw InputError(place + ": " + list.key + " is a list of " + std::to_string(list.items.size()) +
+                     ", so it must be followed by a position counted from 0, as in " + list.key +
+                     ".0, not by '" + step + "'");
+  }
+  if (*position == std::ssize(list.items)) list.items.emplace_back().place = place;
+  return list.items[*position];
+}
+
+ConfigValue& override_child(ConfigValue& parent, const std::string& step, const std::string& place) {
+  using Kind = ConfigValue::Kind;
+  if (parent.kind != Kind::list && !parent.key.empty() && ConfigValue::of_text(step).as_integer()) {
+    // One item may have been written without brackets.
+    ConfigValue list{Kind::list, "", {}, parent.key, parent.place};
+    if (parent.kind != Kind::null) list.items.push_back(parent);
+    parent = std::move(list);
+  }
+  if (parent.kind == Kind::list) return override_list_item(parent, step, place);
+  if (parent.is_scalar()) {
+    parent.expand_shorthand();
+    parent.place = place;
+  }
+  parent.kind = Kind::map;
+  if (parent.find(step) == nullptr) parent.set(step, {}).place = place;
+  return *parent.find(step);
+}
+
+}  // namespace
+
+void apply_override(ConfigValue& config, const std::string& assignment) {
+  constexpr std::size_t kLongestShown = 120;
+  const std::string place =
+      "--set " + assignment.substr(0, kLongestShown) + (assignment.size() > kLongestShown ? "..." : "");
+  const std::size_t equals = assignment.find('=');
+  if (equals == std::string::npos) throw InputError(place + ": it must be KEY=VALUE, as in batch_size=50");
+
+  ConfigValue value = parse_yaml(assignment.substr(equals + 1), place, LineNumbers::hidden);
+  ConfigValue* slot = &config;
+  for (const std::string& step : override_steps(assignment.substr(0, equals), place)) {
+    slot = &override_child(*slot, step, place);
+  }
+  value.key = slot->key;
+  *slot = std::move(value);
+}
+
+}  // namespace sober

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "sober/core/config_value.hpp"
+
+namespace sober {
+
+/// Applies one `--set KEY=VALUE`. The value is YAML. The key is dotted, and may pass through list positions
+/// (`algorithms.0.kernel` or `algorithms[0].kernel`) and into the shorthand `problem: ackley`. The position
+/// after a list's last adds an item.
+void apply_override(ConfigValue& config, const std::string& assignment);
+
+}  // namespace sober

@@ -1,0 +1,146 @@
+#include "sober/config/experiment_config.hpp"
+
+#include <strings.h>
+
+#include <algorithm>
+#include <cctype>
+#include <limits>
+#include <utility>
+
+#include "sober/algorithms/registry.hpp"
+#include "sober/config/config_override.hpp"
+#include "sober/config/config_section.hpp"
+#include "sober/config/config_yaml.hpp"
+#include "sober/config/problems/builtin_problems.hpp"
+#include "sober/core/files/text_file.hpp"
+
+namespace sober {
+namespace {
+
+constexpr Index kLargestBatch = 100'000;
+constexpr Index kMostIterations = 100'000;
+constexpr Index kMostSeeds = 10'000;
+constexpr Index kMostAlgorithms = 1'000;
+constexpr std::size_t kLongestLabel = 100;
+constexpr const char* kDefaultAlgorithm = "sober";
+
+template <class Entry>
+const Entry& named_registry_entry(ConfigSection& section, const std::vector<Entry>& registry) {
+  std::vector<std::string_view> names;
+  names.reserve(registry.size());
+  for (const Entry& entry : registry) names.push_back(entry.name);
+  std::size_t position = 0;
+  section.require("name");
+  section.one_of("name", position, names);
+  return registry[position];
+}
+
+bool is_safe_label(const std::string& label) {
+  const auto is_alphanumeric = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || letter >= 0x80;
+  };
+  const auto is_safe = [&](char letter) {
+    return is_alphanumeric(letter) || std::string_view(" ._+-=,()").find(letter) != std::string_view::npos;
+  };
+  return !label.empty() && label.size() <= kLongestLabel && is_alphanumeric(label.front()) &&
+         label.back() != ' ' && std::all_of(label.begin(), label.end(), is_safe);
+}
+
+ConfiguredAlgorithm read_algorithm_entry(ConfigSection& section, const Space& space, Goal goal) {
+  const AlgorithmEntry& entry = named_registry_entry(section, algorithm_registry());
+  ConfiguredAlgorithm algorithm{std::string(entry.name), std::string(entry.name), nullptr};
+  section.text("label", algorithm.label);
+  if (!is_safe_label(algorithm.label)) {
+    section.refuse("label",
+                   "it names a folder, so it must start with a letter or digit, hold only those, inner "
+                   "spaces and ._+-=,() and be at most " +
+                       std::to_string(kLongestLabel) + " bytes long");
+  }
+  algorithm.method = entry.make(section, space, goal);
+  if (const auto obstacle = algorithm.method->obstacle(space, goal)) {
+    section.refuse("name", "it cannot be used on this problem: " + *obstacle);
+  }
+  return algorithm;
+}
+
+void read_algorithm_list(ConfigSection& top, ExperimentConfig& config) {
+  const auto sections = top.sections("algorithms", {kDefaultAlgorithm});
+  if (sections.empty() || std::ssize(sections) > kMostAlgorithms) {
+    top.refuse("algorithms", "it must hold from 1 to " + std::to_string(kMostAlgorithms) + " algorithms");
+  }
+  for (ConfigSection& section : sections) {
+    ConfiguredAlgorithm algorithm = read_algorithm_entry(section, config.problem.space, config.problem.goal);
+    for (const ConfiguredAlgorithm& earlier : config.algorithms) {
+      // Some file systems ignore letter case.
+      if (strcasecmp(earlier.label.c_str(), algorithm.label.c_str()) == 0) {
+        section.refuse("label", "an earlier algorithm has that label. Give each its own, as in {name: " +
+                                    algorithm.name + ", label: other}");
+      }
+    }
+    config.algorithms.push_back(std::move(algorithm));
+  }
+}
+
+void read_seed_list(ConfigSection& top, Indices& seeds) {
+  top.integers("seeds", seeds, 0, std::numeric_limits<Index>::max());
+  if (seeds.empty() || std::ssize(seeds) > kMostSeeds) {
+    top.refuse("seeds", "it must hold from 1 to " + std::to_string(kMostSeeds) + " seeds");
+  }
+  Indices sorted = seeds;
+  std::sort(sorted.begin(), sorted.end());
+  const auto repeated = std::adjacent_find(sorted.begin(), sorted.end());
+  if (repeated != sorted.end())
+    top.refuse("seeds", "it may not hold " + std::to_string(*repeated) + " twice");
+}
+
+}  // namespace
+
+ExperimentConfig load_config(const ConfigSource& source) {
+  ConfigValue tree = parse_yaml(read_text_file(source.file, kLargestConfigBytes), source.file.string());
+  if (tree.kind == ConfigValue::Kind::null && !source.overrides.empty()) tree.kind = ConfigValue::Kind::map;
+  if (tree.kind == ConfigValue::Kind::map) {
+    if (tree.find("algorithms") == nullptr) {
+      // Written out, so that an override can reach into it.
+      tree.set("algorithms", ConfigValue::of_text(kDefaultAlgorithm)).place = tree.place;
+    }
+    for (const std::string& assignment : source.overrides) apply_override(tree, assignment);
+  }
+  return read_config(std::move(tree), SearchPaths::standard(source.file.parent_path(), source.data_folder),
+                     source.reporter);
+}
+
+ExperimentConfig read_config(ConfigValue tree, const SearchPaths& paths, const LoadReporter& reporter) {
+  ConfigSection top(std::move(tree), paths);
+  top.require("problem");
+  ConfigSection& problem = top.section("problem");
+  problem.reporter() = reporter;
+  ExperimentConfig config{named_registry_entry(problem, problem_registry()).make(problem)};
+  if (config.problem.objective && config.problem.goal != Goal::evidence) {
+    problem.real("noise_sd", config.noise_sd, 0, 1e300);
+  }
+  if (config.problem.name == "custom" || config.problem.name == "pool") {
+    config.command = read_objective_command(problem, config.problem);
+  }
+  read_algorithm_list(top, config);
+  top.integer("batch_size", config.batch_size, 1, kLargestBatch);
+  top.integer("initial_points", config.initial_points, 1, kLargestBatch);
+  top.integer("iterations", config.iterations, 0, kMostIterations);
+  read_seed_list(top, config.seeds);
+  top.flag("allow_replicates", config.allow_replicates);
+  if (top.has("evaluator") || !config.command.arguments.empty()) {
+    config.evaluator = read_evaluator_settings(top.section("evaluator"), config.problem);
+  }
+  top.refuse_unknown_keys();
+  config.resolved = top.resolved();
+  config.input_files = top.input_files();
+  return config;
+}
+
+std::shared_ptr<const Algorithm> make_algorithm(const std::string& yaml, const Space& space, Goal goal) {
+  ConfigSection section(parse_yaml(yaml, "'" + yaml + "'", LineNumbers::hidden), {}, "algorithm");
+  auto method = read_algorithm_entry(section, space, goal).method;
+  section.refuse_unknown_keys();
+  return method;
+}
+
+}  // namespace sober

@@ -1,0 +1,141 @@
+#include "sober/report/evidence_report.hpp"
+
+#include <cmath>
+#include <iomanip>
+#include <sstream>
+#include <utility>
+
+#include "sober/core/files/durable_file.hpp"
+#include "sober/core/parallel.hpp"
+#include "sober/core/stopwatch.hpp"
+#include "sober/report/summary.hpp"
+#include "sober/report/text_layout.hpp"
+#include "sober/tables/point_table.hpp"
+
+namespace sober {
+namespace {
+
+// The paper's test points: normal about the true values.
+constexpr Index kRmsePoints = 10'000;
+constexpr double kRmseVariance = 5e-6;
+
+std::string posterior_csv(const Space& space, const Matrix& samples) {
+  std::ostringstream text;
+  CsvWriter writer(text);
+  writer.texts(variable_names(space)).end_row();
+  for (Index j = 0; j < samples.cols(); ++j) {
+    write_point(writer, space, samples.col(j));
+    writer.end_row();
+  }
+  return text.str();
+}
+
+// Evidences are compared by their difference, so the decimals matter however large they are.
+std::string log_evidence_digits(double number) {
+  if (!(std::abs(number) < 1e12)) return rounded_text(number);
+  std::ostringstream text;
+  text << std::fixed << std::setprecision(3) << number;
+  return text.str();
+}
+
+std::string with_deviation(const Estimate& estimate) {
+  return log_evidence_digits(estimate.log_evidence) + " ± " + log_evidence_digits(estimate.log_evidence_sd);
+}
+
+std::string moment_text(const Vector& moments, Index variable, int digits) {
+  return std::isnan(moments[variable]) ? "-" : rounded_text(moments[variable], digits);
+}
+
+std::vector<std::string> evidence_row(const RunSummary& run) {
+  const RunResult& result = run.result;
+  return summary_row(run, {result.estimate ? with_deviation(*result.estimate) : "-",
+                           result.estimate && result.estimate->doubt.empty() ? "yes" : "no"});
+}
+
+bool is_surer(const Estimate& a, const Estimate& b) {
+  return std::pair(!a.doubt.empty(), a.log_evidence_sd) < std::pair(!b.doubt.empty(), b.log_evidence_sd);
+}
+
+}  // namespace
+
+EvidenceRecorder::EvidenceRecorder(const Problem& problem, const std::filesystem::path& trace_file)
+    : problem_(problem),
+      samples_file_(std::filesystem::path(trace_file).replace_extension(".posterior.csv")) {
+  const Vector& truth = problem.facts.true_point;
+  if (truth.size() == 0) return;
+  test_points_ = std::sqrt(kRmseVariance) * Rng(0).normal(truth.size(), kRmsePoints);
+  test_points_.colwise() += truth;
+  test_values_.resize(kRmsePoints);
+  parallel_blocks(kRmsePoints, 500, [&](Index first, Index count) {
+    for (Index j = first; j < first + count; ++j) test_values_[j] = problem.objective(test_points_.col(j));
+  });
+}
+
+void EvidenceRecorder::add_estimate(const Campaign& campaign, Iteration& round) const {
+  const Stopwatch watch;
+  const std::optional<Inference> inference = campaign.infer();
+  if (!inference) return;
+  const double seconds = watch.seconds();
+  round.batch.phase_seconds["estimate"] = seconds;
+  round.overhead_seconds += seconds;
+  round.estimate = inference->estimate;
+  if (test_values_.size() > 0 && inference->log_likelihood) {
+    round.estimate->log_likelihood_rmse =
+        (inference->log_likelihood(test_points_) - test_values_).norm() / std::sqrt(kRmsePoints);
+  }
+  replace_file(samples_file_, {posterior_csv(problem_.space, inference->samples)});
+}
+
+std::string evidence_text(const Estimate& estimate) {
+  return "ln evidence " + with_deviation(estimate) + (estimate.doubt.empty() ? "" : " (not settled)");
+}
+
+std::string posterior_text(const Estimate& estimate, const Problem& problem) {
+  std::string doubt = estimate.doubt.empty() ? "" : "The estimate has not settled: " + estimate.doubt + ".\n";
+  if (estimate.posterior.mean.size() == 0 || estimate.map_point.size() == 0) return doubt;
+  const bool several = estimate.modes.size() > 1 && estimate.modes[0].mean.size() > 0;
+  std::vector<std::vector<std::string>> rows = {{"variable", "mean", "sd", "MAP"}};
+  if (several) rows[0].insert(rows[0].end(), {"main mode's mean", "sd"});
+  for (Index i = 0; i < problem.space.dimension(); ++i) {
+    const Variable& variable = problem.space.variable(i);
+    const double top = estimate.map_point[i];
+    rows.push_back({variable.name, moment_text(estimate.posterior.mean, i, 6),
+                    moment_text(estimate.posterior.sd, i, 3),
+                    variable.type == VariableType::categorical
+                        ? variable.categories.at(static_cast<std::size_t>(top)).label
+                        : rounded_text(top)});
+    if (several) {
+      rows.back().insert(rows.back().end(), {moment_text(estimate.modes[0].mean, i, 6),
+                                             moment_text(estimate.modes[0].sd, i, 3)});
+    }
+  }
+  std::string shares;
+  for (const PosteriorMoments& mode : estimate.modes)
+    shares += (shares.empty() ? "" : ", ") + rounded_text(100 * mode.share, 3) + "%";
+  return aligned_columns(rows) + (several ? "The modes hold " + shares + " of the evidence.\n" : "") + doubt;
+}
+
+std::string evidence_summary_text(const ExperimentConfig& config, const std::vector<RunSummary>& runs) {
+  const Problem& problem = config.problem;
+  std::string text = problem.name + " (evidence";
+  if (const auto truth = problem.facts.true_log_evidence)
+    text += "; true ln evidence " + log_evidence_digits(*truth);
+  std::vector<std::vector<std::string>> rows = {
+      {"algorithm", "seed", "status", "rounds", "evaluations", "ln evidence", "settled", "overhead"}};
+  const RunSummary* surest = nullptr;
+  for (const ConfiguredAlgorithm& algorithm : config.algorithms) {
+    for (const RunSummary& run : runs) {
+      if (run.label != algorithm.label) continue;
+      rows.push_back(evidence_row(run));
+      const auto& estimate = run.result.estimate;
+      if (estimate && (surest == nullptr || is_surer(*estimate, surest->result.estimate.value())))
+        surest = &run;
+    }
+  }
+  text += ")\n\n" + aligned_columns(rows);
+  if (surest == nullptr) return text;
+  return text + "\nPosterior (" + surest->label + ", seed " + std::to_string(surest->seed) + "):\n" +
+         posterior_text(surest->result.estimate.value(), problem);
+}
+
+}  // namespace sober

@@ -1,0 +1,120 @@
+#include "sober/selection/quadrature_step.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "sober/core/selection.hpp"
+#include "sober/core/stopwatch.hpp"
+#include "sober/quadrature/nystrom.hpp"
+#include "sober/quadrature/recombination.hpp"
+#include "sober/sampling/weights.hpp"
+#include "sober/selection/thinning_step.hpp"
+
+namespace sober {
+namespace {
+
+// Candidates lighter than this share of the whole are not worth their test functions.
+constexpr double kLeastCandidateWeight = 1e-9;
+
+// One call of select_by_quadrature.
+class RuleFinder {
+ public:
+  RuleFinder(const Surrogate& model, const Candidates& candidates, const Vector& weights, Index count,
+             const QuadratureStep& step, Selection& report)
+      : model_(model),
+        candidates_(candidates),
+        weights_(weights),
+        count_(count),
+        step_(step),
+        report_(report) {}
+
+  QuadratureRule find(Rng& rng) {
+    const bool plain = step_.kind == QuadratureKind::sampling || candidates_.size() <= count_;
+    std::vector<QuadratureRule> rules;
+    if (plain) rules.push_back(compress(weights_, count_, rng));
+    const Vector heavy = (weights_.array() > kLeastCandidateWeight).select(weights_, 0);
+    const QuadratureRule support = compress(heavy, std::max(step_.support, 3 * count_), rng);
+    const Candidates kept = candidates_.subset(support.points);
+    report_.target_points = kept.points;
+    report_.target_weights = support.weights / support.weights.sum();
+    if (!plain && step_.kind != QuadratureKind::thinning) rules.push_back(recombined(support, kept, rng));
+    if (!plain && step_.kind != QuadratureKind::recombination) rules.push_back(thinned(heavy, rng));
+    return rules[step_.record_error || step_.kind == QuadratureKind::automatic ? most_exact(rules, rng) : 0];
+  }
+
+ private:
+  QuadratureRule recombined(const QuadratureRule& support, const Candidates& kept, Rng& rng) {
+    Stopwatch stopwatch;
+    const Matrix landmarks = columns(
+        kept.points, draw_distinct(support.weights, std::max(step_.landmarks, count_ + count_ / 4), rng));
+    const Matrix basis =
+        nystrom_basis(model_.covariance(landmarks, landmarks), count_ - 1, 10 * model_.resolution());
+    const Matrix functions = model_.project(landmarks, basis, kept.points);
+    report_.test_function_seconds = stopwatch.lap();
+
+    const Vector objective =
+        step_.worth.size() > 0 ? entries(step_.worth, support.points) : objective_at(kept);
+    QuadratureRule rule = recombine(functions, support.weights, objective);
+    for (Index& point : rule.points) point = support.points[point];
+    report_.recombination_seconds = stopwatch.lap();
+    return rule;
+  }
+
+  QuadratureRule thinned(const Vector& weights, Rng& rng) {
+    const Stopwatch stopwatch;
+    const Vector objective = step_.worth.size() > 0 ? step_.worth : objective_at(candidates_);
+    QuadratureRule rule = thin_candidates(model_, candidates_.points, weights, count_, objective, rng);
+    report_.thinning_seconds = stopwatch.seconds();
+    return rule;
+  }
+
+  // Its stream is apart, so that recording an error changes no point.
+  Index most_exact(const std::vector<QuadratureRule>& rules, const Rng& rng) {
+    const Stopwatch stopwatch;
+    const Vector errors =
+        worst_case_errors(model_, candidates_.points, weights_, rules, rng.derive("errors"));
+    report_.diagnostics["worst_case_error"] = errors.minCoeff();
+    if (errors.size() == 2) {
+      report_.diagnostics["recombination_error"] = errors[0];
+      report_.diagnostics["thinning_error"] = errors[1];
+    }
+    report_.error_seconds = stopwatch.seconds();
+    return smallest(errors, 1)[0];
+  }
+
+  [[nodiscard]] Vector objective_at(const Candidates& candidates) const {
+    return step_.acquisition ? step_.acquisition(candidates.points, candidates.prediction) : Vector();
+  }
+
+  const Surrogate& model_;
+  const Candidates& candidates_;
+  const Vector& weights_;
+  Index count_;
+  const QuadratureStep& step_;
+  Selection& report_;
+};
+
+}  // namespace
+
+Selection select_by_quadrature(const Surrogate& model, const Candidates& candidates, Index count,
+                               const QuadratureStep& step, Rng& rng) {
+  Selection selection{Matrix(candidates.points.rows(), 0), {}};
+  if (candidates.size() == 0 || count == 0) return selection;
+  selection.effective_size = effective_size(normalise(candidates.log_weights));
+  const Vector weights = temper(candidates.log_weights, 2 * static_cast<double>(count));
+  QuadratureRule rule = RuleFinder(model, candidates, weights, count, step, selection).find(rng);
+
+  std::vector<bool> chosen(candidates.size(), false);
+  for (const Index point : rule.points) chosen[point] = true;
+  const Index wanted = 2 * count + 4;
+  const Vector& variance = candidates.prediction.variance;
+  for (const Index point : draw_distinct(weights.cwiseProduct(variance / variance.maxCoeff()), wanted, rng)) {
+    if (!chosen[point] && std::ssize(rule.points) < wanted) rule.points.push_back(point);
+  }
+  selection.points = columns(candidates.points, rule.points);
+  selection.weights = Vector::Zero(selection.points.cols());
+  selection.weights.head(rule.weights.size()) = rule.weights / rule.weights.sum();
+  return selection;
+}
+
+}  // namespace sober

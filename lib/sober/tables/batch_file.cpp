@@ -1,0 +1,99 @@
+#include "sober/tables/batch_file.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <system_error>
+
+#include "sober/core/error.hpp"
+#include "sober/core/files/durable_file.hpp"
+
+namespace sober {
+namespace {
+
+// A value that went through a spreadsheet may have lost its last digits.
+bool agree_but_for_rounding(double a, double b) {
+  return a == b || std::abs(a - b) <= 1e-6 * std::min(std::abs(a), std::abs(b));
+}
+
+bool holds_result(const Results& results, const Results& plate, Index row) {
+  for (Index other = results.points.cols() - 1; other >= 0; --other) {
+    bool same =
+        results.statuses[other] == plate.statuses[row] &&
+        (std::isnan(plate.values[row]) || agree_but_for_rounding(results.values[other], plate.values[row]));
+    for (Index i = 0; same && i < plate.points.rows(); ++i)
+      same = agree_but_for_rounding(results.points(i, other), plate.points(i, row));
+    if (same) return true;
+  }
+  return false;
+}
+
+/// Whether the file is a batch of this problem and nothing more. Throws if it has unrecorded results.
+bool is_spent_batch(const std::filesystem::path& file, const Problem& problem, const Results& results) {
+  std::optional<Table> table;
+  Results plate;
+  try {
+    table = read_results_table(file, problem);
+    plate = read_results(*table, problem);
+  } catch (const InputError&) {
+    return false;
+  }
+  for (Index row = 0; row < plate.points.cols(); ++row) {
+    if (plate.statuses[row] == Results::Status::pending || holds_result(results, plate, row)) continue;
+    throw InputError(table->place(row) +
+                     " holds a result that is not among those given by --results, and --out "
+                     "would overwrite it. Add the file's rows to the results, or choose another name.");
+  }
+  // A title, a comment or a further column is the user's own work.
+  const bool has_only_rows = table->rows() > 0 && table->line(table->rows() - 1) == table->rows() + 1;
+  return has_only_rows && table->columns() == result_columns(problem).size();
+}
+
+std::filesystem::path copy_to_backup(const std::filesystem::path& file) {
+  for (int number = 1;; ++number) {
+    std::filesystem::path backup = file.string() + "." + std::to_string(number) + ".bak";
+    std::error_code error;
+    if (std::filesystem::exists(std::filesystem::symlink_status(backup, error))) continue;
+    if (std::filesystem::copy_file(file, backup, error)) return backup;
+    throw RunError("cannot keep a copy of " + file.string() + ": " + error.message() + ". It is unchanged.");
+  }
+}
+
+}  // namespace
+
+BatchFile::BatchFile(const std::filesystem::path& file, const std::vector<std::filesystem::path>& inputs,
+                     const Problem& problem, const Results& results)
+    : file_(file) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  for (const fs::path& input : inputs) {
+    if (fs::equivalent(file, input, error)) {
+      throw InputError("--out is the same file as " + input.string() +
+                       ", which is an input and is never changed. Choose another name.");
+    }
+  }
+  if (fs::is_directory(file, error))
+    throw InputError("--out must name a file, but " + file.string() + " is a folder");
+  if (file.has_parent_path() && !fs::is_directory(file.parent_path(), error)) {
+    throw InputError("--out is in the folder " + file.parent_path().string() + ", which does not exist");
+  }
+  if (!fs::exists(file, error)) return;
+  // /dev/stdout may lead to a regular file, which the shell holds open.
+  is_stream_ = !fs::is_regular_file(file, error) || file == "/dev/stdout";
+  if (is_stream_) return;
+  needs_backup_ = fs::file_size(file, error) > 0 && !is_spent_batch(file, problem, results);
+  if (fs::is_symlink(file, error)) file_ = fs::canonical(file);
+}
+
+std::optional<std::filesystem::path> BatchFile::write(const std::string& text) const {
+  std::optional<std::filesystem::path> backup;
+  if (needs_backup_) backup = copy_to_backup(file_);
+  if (!is_stream_) {
+    replace_file(file_, {text});
+  } else if (!(std::ofstream(file_, std::ios::app) << text << std::flush)) {
+    throw RunError("cannot write " + file_.string());
+  }
+  return backup;
+}
+
+}  // namespace sober

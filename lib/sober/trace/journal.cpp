@@ -1,0 +1,168 @@
+#include "sober/trace/journal.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cmath>
+#include <cstdint>
+#include <fstream>
+#include <limits>
+#include <stdexcept>
+#include <system_error>
+#include <utility>
+
+#include "sober/core/error.hpp"
+#include "sober/core/files/durable_file.hpp"
+#include "sober/trace/experiment_identity.hpp"
+#include "sober/trace/trace_json.hpp"
+
+namespace sober {
+namespace {
+
+constexpr int kJournalFormatVersion = 1;
+
+Json parse_journal_line(const std::string& line) {
+  check_json_limits(line);
+  return Json::parse(line);
+}
+
+/// Why the journal is not that of this round of this run, as a clause; empty if it is.
+std::string journal_mismatch(const Json& head, Index round, const RunDescription& run) {
+  if (head.at("round") != round)
+    return "it is of round " + json_text(head.at("round")) + ", and the trace needs round " +
+           std::to_string(round);
+  RunDescription saved;
+  saved.config = config_from_json(head.at("config"));
+  saved.inputs = head.at("inputs").get<decltype(saved.inputs)>();
+  std::string reason;
+  for (const std::string& obstacle : obstacles_to_resuming(saved, run))
+    reason += (reason.empty() ? "it is of another experiment: " : "; ") + obstacle;
+  return reason;
+}
+
+/// A line that cannot be read is passed over, and its point is evaluated again.
+void read_journal_result(const std::string& line, UnfinishedRound& found) {
+  Iteration& round = found.round;
+  try {
+    const Json result = parse_journal_line(line);
+    const auto position = result.at("position").get<Index>();
+    const double value = number_from_json(result.at("value"));
+    const std::string failure = result.value("reason", "");
+    const double seconds = result.at("seconds").get<double>();
+    if (position < 0 || position >= round.values.size() || std::isnan(value) == failure.empty()) return;
+    round.values[position] = value;
+    if (!failure.empty()) round.failures[position] = failure;
+    if (failure.empty()) round.failures.erase(position);
+    round.evaluation_seconds = seconds;
+    found.finished.push_back(position);
+  } catch (const Json::exception&) {
+    return;
+  } catch (const std::invalid_argument&) {
+    return;
+  }
+}
+
+}  // namespace
+
+Journal::Journal(const std::filesystem::path& trace_file, RunDescription run, const Space& space,
+                 std::function<void(const std::string&)> notice)
+    : file_(std::filesystem::path(trace_file).replace_extension(".journal")),
+      run_(std::move(run)),
+      space_(space),
+      notice_(std::move(notice)) {}
+
+Journal::~Journal() {
+  close();
+}
+
+std::optional<UnfinishedRound> Journal::resume(Index round) {
+  std::ifstream lines(file_, std::ios::binary);
+  if (!lines) return std::nullopt;
+  std::string line;
+  std::getline(lines, line);
+  UnfinishedRound found;
+  std::string mismatch;
+  try {
+    const Json head = parse_journal_line(line);
+    if (head.at("format_version") != kJournalFormatVersion) throw std::invalid_argument("format_version");
+    mismatch = journal_mismatch(head, round, run_);
+    if (mismatch.empty()) found.round = round_from_json(head.at("batch"), run_.goal, space_);
+  } catch (const std::exception&) {
+    throw InputError(
+        file_.string() +
+        " is damaged, or of a newer format. It is unchanged: move it away to repeat that round.");
+  }
+  if (!mismatch.empty()) {
+    set_aside(mismatch);
+    return std::nullopt;
+  }
+  bool ends_whole = !lines.eof();
+  while (std::getline(lines, line)) {
+    read_journal_result(line, found);
+    ends_whole = !lines.eof();
+  }
+  open_to_append();
+  // The next result must not run on from a torn line.
+  if (const int error = write_every_byte(descriptor_, ends_whole ? "" : "\n")) refuse_write(error);
+  return found;
+}
+
+void Journal::begin(Index index, Iteration round) {
+  round.values.setConstant(round.batch.points.cols(), std::numeric_limits<double>::quiet_NaN());
+  Json head;
+  head["format_version"] = kJournalFormatVersion;
+  head["round"] = index;
+  head["config"] = config_to_json(run_.config);
+  head["inputs"] = run_.inputs;
+  head["batch"] = round_to_json(round, index, space_);
+  replace_file(file_, {json_text(head), "\n"});
+  open_to_append();
+}
+
+void Journal::append(Index position, double value, const std::string& failure, double seconds) {
+  if (descriptor_ < 0) return;
+  Json result = {{"position", position}, {"value", number_to_json(value)}, {"seconds", seconds}};
+  if (!failure.empty()) result["reason"] = failure;
+  if (const int error = write_every_byte(descriptor_, json_text(result) + "\n")) refuse_write(error);
+  // The write survives any end of this process; only a power cut needs the sync. It is left out while it
+  // would cost over a twentieth of the time, that is, for evaluations about as cheap as itself.
+  if (syncing_seconds_ > age_.seconds() / 20) return;
+  const Stopwatch watch;
+  if (::fdatasync(descriptor_) != 0 && errno != EINVAL) refuse_write(errno);
+  syncing_seconds_ += watch.seconds();
+}
+
+void Journal::remove() {
+  close();
+  ::unlink(file_.c_str());
+}
+
+void Journal::set_aside(const std::string& reason) {
+  close();
+  std::error_code error;
+  std::filesystem::rename(file_, file_.string() + ".old", error);
+  if (error && error != std::errc::no_such_file_or_directory) refuse_write(error.value());
+  if (!error && notice_)
+    notice_("The unfinished round in " + file_.string() + " is not used, as " + reason + ". It is kept in " +
+            file_.filename().string() + ".old.");
+}
+
+void Journal::open_to_append() {
+  close();
+  descriptor_ = ::open(file_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
+  if (descriptor_ < 0) refuse_write(errno);
+  age_.lap();
+  syncing_seconds_ = 0;
+}
+
+void Journal::close() {
+  if (descriptor_ >= 0) ::close(std::exchange(descriptor_, -1));
+}
+
+void Journal::refuse_write(int error) const {
+  throw RunError("cannot write " + file_.string() + ": " + std::generic_category().message(error) +
+                 ". What was saved before is unchanged.");
+}
+
+}  // namespace sober

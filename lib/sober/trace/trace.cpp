@@ -1,0 +1,32 @@
+#include "sober/trace/trace.hpp"
+
+#include <cmath>
+
+namespace sober {
+
+std::string status_name(RunStatus status) {
+  return std::string(kStatusNames.at(static_cast<std::size_t>(status)));
+}
+
+std::string goal_name(Goal goal) {
+  return std::string(kGoalNames.at(static_cast<std::size_t>(goal)));
+}
+
+void RunResult::add(const Iteration& iteration, Goal goal) {
+  ++last_round;
+  estimate = iteration.estimate;
+  evaluations += iteration.values.size();
+  overhead_seconds += iteration.overhead_seconds;
+  evaluation_seconds += iteration.evaluation_seconds;
+  for (Index j = 0; j < iteration.values.size(); ++j) {
+    const double value = iteration.values[j];
+    if (std::isnan(value)) {
+      ++failures;
+    } else if (!best_value || to_score(goal, value) > to_score(goal, *best_value)) {
+      best_value = value;
+      best_point = iteration.batch.points.col(j);
+    }
+  }
+}
+
+}  // namespace sober

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sober/algorithms/algorithm.hpp"
+#include "sober/algorithms/recommendation.hpp"
+#include "sober/core/config_value.hpp"
+#include "sober/problems/problem.hpp"
+
+namespace sober {
+
+inline constexpr int kTraceFormatVersion = 1;
+
+enum class RunStatus { running, complete, interrupted, exhausted, converged, failed };
+
+/// Both are in the order of their enumerators.
+inline constexpr std::array<std::string_view, 6> kStatusNames = {"running",   "complete",  "interrupted",
+                                                                 "exhausted", "converged", "failed"};
+inline constexpr std::array<std::string_view, 3> kGoalNames = {"minimize", "maximize", "evidence"};
+
+std::string status_name(RunStatus status);
+std::string goal_name(Goal goal);
+
+/// What a trace says of its run, before any result.
+struct RunDescription {
+  std::string problem;
+  std::string algorithm;
+  std::string label;
+  Index seed = 0;
+  Goal goal = Goal::minimize;
+  /// The resolved config, with this run's algorithm and seed alone.
+  ConfigValue config;
+  /// The digest of each data file, by its dotted key in the config.
+  std::map<std::string, std::string> inputs;
+  std::map<std::string, std::string> build;
+  /// The best possible value, where it is known.
+  std::optional<double> optimum;
+  /// Written for plots, and not read back.
+  InferenceFacts facts;
+};
+
+/// One round: a batch and its results. Round 0 holds the initial points.
+struct Iteration {
+  Batch batch;
+  /// In the user's units and sign; NaN where the evaluation failed.
+  Vector values;
+  /// The values before noise was added; empty without noise.
+  Vector true_values;
+  /// From a problem's simulator; empty without one.
+  Vector discrepancies;
+  /// Under Goal::evidence, from this round and all earlier ones. A file keeps only the last one's posterior.
+  std::optional<Estimate> estimate;
+  /// The reason for each failure, by position in the batch.
+  std::map<Index, std::string> failures;
+  double overhead_seconds = 0;
+  double evaluation_seconds = 0;
+};
+
+/// The totals of a run so far.
+struct RunResult {
+  RunStatus status = RunStatus::running;
+  /// Why the run ended early, if it did.
+  std::string message;
+  /// The index of the last finished round; −1 before the initial points are done.
+  Index last_round = -1;
+  /// Failed ones included.
+  Index evaluations = 0;
+  Index failures = 0;
+  /// Empty until an evaluation succeeds. Ties go to the earliest.
+  std::optional<double> best_value;
+  Vector best_point;
+  /// That of the last round.
+  std::optional<Estimate> estimate;
+  double overhead_seconds = 0;
+  double evaluation_seconds = 0;
+  /// Once the run has ended, if its values may be noisy.
+  std::optional<Recommendation> recommended = {};
+
+  void add(const Iteration& iteration, Goal goal);
+};
+
+struct Trace {
+  RunDescription run;
+  std::vector<Iteration> iterations;
+  RunResult result;
+};
+
+}  // namespace sober
