@@ -12,7 +12,7 @@ target_compile_definitions(sober PUBLIC EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
 target_compile_options(sober PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno)
 target_link_libraries(sober
   PUBLIC Eigen3::Eigen PkgConfig::OpenBLAS
-  PRIVATE OpenMP::OpenMP_CXX Boost::boost PkgConfig::LAPACKE PkgConfig::NLopt PkgConfig::Highway
+  PRIVATE OpenMP::OpenMP_CXX Boost::boost fmt::fmt PkgConfig::LAPACKE PkgConfig::NLopt PkgConfig::Highway
           PkgConfig::Utf8proc nlohmann_json::nlohmann_json yaml-cpp ZLIB::ZLIB)
 set_source_files_properties(sober/core/build_info.cpp PROPERTIES COMPILE_DEFINITIONS SOBER_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(sober/config/search_paths.cpp PROPERTIES

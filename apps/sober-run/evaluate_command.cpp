@@ -23,7 +23,7 @@ ExitStatus evaluate(const Arguments& arguments) {
   const Problem& problem = config.problem;
   const auto evaluator = make_evaluator(config);
   TableOptions options;
-  options.expected_columns = variable_names(problem.space);
+  options.expected_columns = problem.space.column_names();
   const Table table = read_table(arguments.last("--points").value(), options);
   const Matrix points = legal_points(table, problem.space);
   const EvaluationJob job{.points = points, .notice = log_notice};

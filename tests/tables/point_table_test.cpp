@@ -18,7 +18,7 @@ Space point_table_space() {
 }
 
 Matrix points_of_text(const std::string& text, const Space& space = point_table_space()) {
-  return read_points(parse_table(text, "p.csv", {.expected_columns = variable_names(space)}), space);
+  return read_points(parse_table(text, "p.csv", {.expected_columns = space.column_names()}), space);
 }
 
 TEST_CASE("points: written points read back exactly") {
@@ -27,7 +27,7 @@ TEST_CASE("points: written points read back exactly") {
   const Matrix points = space.sample_prior(100, rng);
   std::ostringstream output;
   CsvWriter writer(output);
-  writer.texts(variable_names(space)).end_row();
+  writer.texts(space.column_names()).end_row();
   for (Index i = 0; i < points.cols(); ++i) {
     write_point(writer, space, points.col(i));
     writer.end_row();

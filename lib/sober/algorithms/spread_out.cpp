@@ -18,7 +18,7 @@ constexpr Index kMostSpreadPoints = 2000;
 Matrix spread_out(const Request& request, Rng& rng) {
   const History& history = request.history;
   const Matrix known = side_by_side(side_by_side(history.points, history.failed), history.pending);
-  if (known.cols() == 0 || request.space.pool()) return Matrix(request.space.dimension(), 0);
+  if (known.cols() == 0 || !request.space.has_geometry()) return Matrix(request.space.dimension(), 0);
   const Index count = std::min(request.batch_size, kMostSpreadPoints);
   const Matrix draws = request.space.sample_evenly(kSpreadDrawsAPoint * count, rng);
   const Encoding encoding = encode(request.space);

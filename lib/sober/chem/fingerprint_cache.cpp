@@ -1,12 +1,12 @@
 #include "sober/chem/fingerprint_cache.hpp"
 
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <cstdint>
 #include <cstdlib>
 #include <fstream>
 #include <optional>
-#include <sstream>
 #include <stdexcept>
 #include <string_view>
 #include <utility>
@@ -33,10 +33,8 @@ std::string fingerprint_file_name(const std::vector<std::string>& smiles, const 
     for (const char letter : with_end) hash = (hash ^ static_cast<unsigned char>(letter)) * 0x100000001b3ULL;
     checksum = crc_of_text(with_end, checksum);
   }
-  std::ostringstream name;
-  name << "morgan1-" << rdkit_version() << '-' << options.radius << '-' << options.bits << '-'
-       << smiles.size() << '-' << std::hex << hash << '-' << checksum << ".bits";
-  return name.str();
+  return fmt::format("morgan1-{}-{}-{}-{}-{:x}-{:x}.bits", rdkit_version(), options.radius, options.bits,
+                     smiles.size(), hash, checksum);
 }
 
 std::string_view fingerprint_bytes(const BitRows& rows) {

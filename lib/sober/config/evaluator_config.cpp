@@ -8,7 +8,6 @@
 #include "sober/config/config_section.hpp"
 #include "sober/problems/problem.hpp"
 #include "sober/tables/cell_text.hpp"
-#include "sober/tables/point_table.hpp"
 
 namespace sober {
 namespace {
@@ -24,7 +23,7 @@ Index usable_core_count() {
 }
 
 void check_batch_command(ConfigSection& section, const ObjectiveCommand& command, const Problem& problem) {
-  std::vector<std::string> columns = variable_names(problem.space);
+  std::vector<std::string> columns = problem.space.column_names();
   for (const std::string& name : columns) {
     for (const std::string& argument : command.arguments) {
       if (argument.find("{" + name + "}") == std::string::npos) continue;

@@ -37,7 +37,7 @@ std::string with_values_filled_in(std::string_view argument, const Json& point) 
 }
 
 Json named_point_json(const Space& space, const VectorView& point) {
-  const std::vector<std::string> names = variable_names(space);
+  const std::vector<std::string> names = space.column_names();
   const Json values = point_to_json(space, point);
   Json object = Json::object();
   for (std::size_t i = 0; i < names.size(); ++i) object[names[i]] = values.at(i);
@@ -47,7 +47,7 @@ Json named_point_json(const Space& space, const VectorView& point) {
 std::string batch_input_table(const Space& space, const Matrix& points, const Indices& positions) {
   std::ostringstream table;
   CsvWriter writer(table, CsvAudience::program);
-  writer.text("id").texts(variable_names(space)).end_row();
+  writer.text("id").texts(space.column_names()).end_row();
   for (const Index position : positions) {
     writer.number(static_cast<double>(position));
     write_point(writer, space, points.col(position));

@@ -9,15 +9,15 @@
 namespace sober {
 
 void add_shrinkage(const Problem& problem, Batch& batch) {
-  const auto& pool = problem.space.pool();
-  if (batch.target_weights.size() == 0 || (pool && pool->features() == nullptr)) return;
-  const Encoding encoding = pool ? encode(*pool->features()) : encode(problem.space);
-  Matrix features = encoding.features(batch.target_points);
+  if (batch.target_weights.size() == 0) return;
+  const std::optional<Encoding> encoding = feature_encoding(problem.space);
+  if (!encoding) return;
+  Matrix features = encoding->features(batch.target_points);
   const Vector mean = times(features, batch.target_weights);
   features.colwise() -= mean;
   batch.diagnostics["mean_variance"] = column_squared_norms(features).dot(batch.target_weights);
   if (!problem.optimum || problem.optimum->points.cols() == 0) return;
-  const Matrix offsets = encoding.features(problem.optimum->points).colwise() - mean;
+  const Matrix offsets = encoding->features(problem.optimum->points).colwise() - mean;
   batch.diagnostics["mean_distance"] = std::sqrt(column_squared_norms(offsets).minCoeff());
 }
 

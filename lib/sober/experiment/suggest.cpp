@@ -43,7 +43,7 @@ std::string describe_result_row(const Table& table, const Results& results, cons
          << entries(results.values, replicates).mean() << ")";
   }
   const char* separator = ", at ";
-  for (const std::string& name : variable_names(problem.space)) {
+  for (const std::string& name : problem.space.column_names()) {
     const auto column = table.find_column(name);
     if (!column) continue;
     line << separator << name << " = " << table.text(row, *column);

@@ -30,9 +30,10 @@ Indices shuffled_anchors(const Vector& weights, Rng& rng) {
 void spread_over_cells(const Space& space, const MatrixView& points, Eigen::Ref<Matrix> units, Rng& rng) {
   for (Index i = 0; i < units.rows(); ++i) {
     const Variable& variable = space.variable(space.ordered()[i]);
-    for (Index j = 0; variable.type == VariableType::integer && j < units.cols(); ++j) {
+    for (Index j = 0; variable.is_discrete() && j < units.cols(); ++j) {
       const double value = points(space.ordered()[i], j);
-      units(i, j) = variable.to_unit(value - 0.5) + rng.uniform() * cell_width(variable, value);
+      units(i, j) =
+          variable.to_unit(variable.cell(value).first) + rng.uniform() * cell_width(variable, value);
     }
   }
 }
@@ -44,8 +45,7 @@ Vector log_spread_prior(const Space& space, const MatrixView& points, const Matr
     const Variable& variable = space.variable(space.ordered()[i]);
     const auto [low, high] = unit_bounds(variable);
     for (Index j = 0; j < units.cols(); ++j) {
-      if (variable.type == VariableType::integer)
-        logs[j] -= std::log(cell_width(variable, points(space.ordered()[i], j)));
+      if (variable.is_discrete()) logs[j] -= std::log(cell_width(variable, points(space.ordered()[i], j)));
       if (units(i, j) < low || units(i, j) > high) logs[j] = -kInfinity;
     }
   }

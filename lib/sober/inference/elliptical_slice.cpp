@@ -30,8 +30,7 @@ double score_at_edge(const Variable& variable, double value, bool upper) {
 
 double score_of_value(const Variable& variable, double value) {
   const double lower = score_at_edge(variable, value, false);
-  return variable.type == VariableType::continuous ? lower
-                                                   : (lower + score_at_edge(variable, value, true)) / 2;
+  return variable.is_discrete() ? (lower + score_at_edge(variable, value, true)) / 2 : lower;
 }
 
 struct SliceChain {

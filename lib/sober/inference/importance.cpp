@@ -102,7 +102,7 @@ PosteriorMoments weighted_moments(const Space& space, const Matrix& points, cons
     for (Index j = 0; j < points.cols(); ++j)
       variance += weights[j] * std::pow(points(i, j) - moments.mean[i], 2);
     moments.sd[i] = std::sqrt(variance);
-    if (space.variable(i).type == VariableType::categorical)
+    if (space.variable(i).is_labelled())
       moments.mean[i] = moments.sd[i] = std::numeric_limits<double>::quiet_NaN();
   }
   return moments;

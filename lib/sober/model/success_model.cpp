@@ -28,7 +28,7 @@ Matrix recent_and_random(const MatrixView& points, Rng& rng) {
 SuccessModel::SuccessModel(const Space& space, const MatrixView& succeeded, const MatrixView& failed,
                            const Rng& rng)
     : space_(space) {
-  if (succeeded.cols() == 0 || failed.cols() == 0 || space.pool()) return;
+  if (succeeded.cols() == 0 || failed.cols() == 0 || !space.has_geometry()) return;
   Rng stream = rng.derive("success model");
   const Matrix successes = recent_and_random(succeeded, stream);
   const Matrix failures = recent_and_random(failed, stream);

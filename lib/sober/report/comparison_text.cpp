@@ -1,8 +1,9 @@
 #include "sober/report/comparison_text.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
-#include <iomanip>
 #include <sstream>
 #include <string_view>
 #include <vector>
@@ -90,9 +91,7 @@ std::string comparison_cell_text(const ComparisonCell& cell, int digits, bool be
 
 std::string mean_rank_text(const ComparisonRow& row, const TableMarkup& markup) {
   if (!row.mean_rank) return markup.dash;
-  std::ostringstream text;
-  text << std::fixed << std::setprecision(2) << *row.mean_rank << " (" << row.ranked << ")";
-  return text.str();
+  return fmt::format("{:.2f} ({})", *row.mean_rank, row.ranked);
 }
 
 // The heading, then the rows.

@@ -1,7 +1,8 @@
 #include "sober/report/evidence_report.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
-#include <iomanip>
 #include <sstream>
 #include <utility>
 
@@ -22,7 +23,7 @@ constexpr double kRmseVariance = 5e-6;
 std::string posterior_csv(const Space& space, const Matrix& samples) {
   std::ostringstream text;
   CsvWriter writer(text);
-  writer.texts(variable_names(space)).end_row();
+  writer.texts(space.column_names()).end_row();
   for (Index j = 0; j < samples.cols(); ++j) {
     write_point(writer, space, samples.col(j));
     writer.end_row();
@@ -32,10 +33,7 @@ std::string posterior_csv(const Space& space, const Matrix& samples) {
 
 // Evidences are compared by their difference, so the decimals matter however large they are.
 std::string log_evidence_digits(double number) {
-  if (!(std::abs(number) < 1e12)) return rounded_text(number);
-  std::ostringstream text;
-  text << std::fixed << std::setprecision(3) << number;
-  return text.str();
+  return std::abs(number) < 1e12 ? fmt::format("{:.3f}", number) : rounded_text(number);
 }
 
 std::string with_deviation(const Estimate& estimate) {
@@ -98,12 +96,9 @@ std::string posterior_text(const Estimate& estimate, const Problem& problem) {
   if (several) rows[0].insert(rows[0].end(), {"main mode's mean", "sd"});
   for (Index i = 0; i < problem.space.dimension(); ++i) {
     const Variable& variable = problem.space.variable(i);
-    const double top = estimate.map_point[i];
     rows.push_back({variable.name, moment_text(estimate.posterior.mean, i, 6),
                     moment_text(estimate.posterior.sd, i, 3),
-                    variable.type == VariableType::categorical
-                        ? variable.categories.at(static_cast<std::size_t>(top)).label
-                        : rounded_text(top)});
+                    shown_text(variable.shown(estimate.map_point[i]))});
     if (several) {
       rows.back().insert(rows.back().end(), {moment_text(estimate.modes[0].mean, i, 6),
                                              moment_text(estimate.modes[0].sd, i, 3)});

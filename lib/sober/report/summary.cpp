@@ -5,18 +5,9 @@
 
 #include "sober/report/evidence_report.hpp"
 #include "sober/report/text_layout.hpp"
-#include "sober/tables/point_table.hpp"
 
 namespace sober {
 namespace {
-
-std::string shown_coordinate(const Space& space, const Vector& point, Index i) {
-  if (space.pool()) return pool_cells(*space.pool(), point)[i].label;
-  const Variable& variable = space.variable(i);
-  return variable.type == VariableType::categorical
-             ? variable.categories.at(static_cast<std::size_t>(point[i])).label
-             : rounded_text(point[i], variable.type == VariableType::continuous ? 6 : 17);
-}
 
 using SummaryRows = std::vector<std::vector<std::string>>;
 
@@ -41,9 +32,10 @@ std::string wrapped_point_text(const Problem& problem, const Vector& point) {
   std::string text;
   constexpr std::size_t kLineWidth = 100;
   std::size_t column = kLineWidth;
-  const std::vector<std::string> names = variable_names(problem.space);
+  const std::vector<std::string> names = problem.space.column_names();
+  const std::vector<ShownValue> values = problem.space.shown(point);
   for (Index i = 0; i < std::ssize(names); ++i) {
-    const std::string cell = "  " + names[i] + "=" + shown_coordinate(problem.space, point, i);
+    const std::string cell = "  " + names[i] + "=" + shown_text(values[i]);
     if (column + cell.size() > kLineWidth) {
       text += '\n';
       column = 0;

@@ -1,9 +1,11 @@
 #include "sober/report/text_layout.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
-#include <iomanip>
-#include <sstream>
+
+#include "sober/tables/cell_text.hpp"
 
 namespace sober {
 namespace {
@@ -15,22 +17,19 @@ std::size_t letters_in_cell(const std::string& cell) {
 }  // namespace
 
 std::string rounded_text(double number, int digits) {
-  std::ostringstream text;
-  text << std::setprecision(digits) << number;
-  return text.str();
+  return fmt::format("{:.{}g}", number, digits);
+}
+
+std::string shown_text(const ShownValue& value) {
+  if (!value.number || !value.label.empty()) return std::string(value.label);
+  return value.is_exact ? format_number(*value.number) : rounded_text(*value.number);
 }
 
 std::string duration_text(double seconds) {
-  std::ostringstream text;
   const long long whole = std::llround(seconds);
-  if (whole < 60) {
-    text << std::fixed << std::setprecision(whole < 10 ? 2 : 0) << seconds << " s";
-  } else if (whole < 3600) {
-    text << whole / 60 << " min " << std::setfill('0') << std::setw(2) << whole % 60 << " s";
-  } else {
-    text << whole / 3600 << " h " << std::setfill('0') << std::setw(2) << whole / 60 % 60 << " min";
-  }
-  return text.str();
+  if (whole < 60) return fmt::format("{:.{}f} s", seconds, whole < 10 ? 2 : 0);
+  if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
+  return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
 }
 
 std::string aligned_columns(const std::vector<std::vector<std::string>>& rows) {

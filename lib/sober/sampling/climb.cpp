@@ -15,10 +15,11 @@ Matrix single_changes(const Space& space, const Vector& point, bool hold_unorder
   std::vector<std::pair<Index, double>> changes;
   for (Index i = 0; i < space.dimension(); ++i) {
     const Variable& variable = space.variable(i);
-    if (variable.type == VariableType::integer) {
-      for (double step = 1; step <= (variable.high - variable.low + 7) / 8; step *= 3) {
-        if (point[i] - step >= variable.low) changes.emplace_back(i, point[i] - step);
-        if (point[i] + step <= variable.high) changes.emplace_back(i, point[i] + step);
+    if (variable.is_ordered() && variable.is_discrete()) {
+      for (double step = 1; step <= (variable.level_count() + 6) / 8; step *= 3) {
+        for (const double steps : {-step, step}) {
+          if (const auto value = variable.neighbour(point[i], steps)) changes.emplace_back(i, *value);
+        }
       }
     } else if (!variable.is_ordered() && !hold_unordered) {
       for (Index level = 0; level <= static_cast<Index>(variable.high); ++level)
@@ -52,7 +53,7 @@ void climb_continuous(const Space& space, const Frame& frame, const BatchFunctio
                       double reach) {
   Indices axes;
   for (Index i = 0; i < frame.size(); ++i) {
-    if (space.variable(space.ordered()[i]).type == VariableType::continuous) axes.push_back(i);
+    if (!space.variable(space.ordered()[i]).is_discrete()) axes.push_back(i);
   }
   const Index size = std::ssize(axes);
   if (size == 0) return;

@@ -206,8 +206,7 @@ Vector Mixture::log_density(const MatrixView& points) const {
       double value = sums[j];
       for (const Index position : space.ordered()) {  // an integer's mass is its cell's
         const Variable& variable = space.variable(position);
-        if (variable.type == VariableType::integer)
-          value += std::log(cell_width(variable, block(position, j)));
+        if (variable.is_discrete()) value += std::log(cell_width(variable, block(position, j)));
       }
       logs[first + j] = prior_share > 0 ? log_add_exp(value, std::log(prior_share) + priors[j]) : value;
     }

@@ -39,7 +39,7 @@ Frame Frame::ellipsoid(const Space& space, Vector centre, Matrix covariance) {
   Indices continuous;
   for (Index i = 0; i < centre.size(); ++i) {
     const Variable& variable = space.variable(space.ordered()[i]);
-    if (variable.type == VariableType::continuous) {
+    if (!variable.is_discrete()) {
       continuous.push_back(i);
     } else {
       widths[i] = std::max(std::sqrt(covariance(i, i)), cell_width(variable, variable.from_unit(centre[i])));
@@ -103,15 +103,15 @@ Matrix with_ordered_units(const Space& space, Matrix points, const MatrixView& u
 }
 
 std::pair<double, double> unit_bounds(const Variable& variable) {
-  const double margin = variable.type == VariableType::integer ? 0.5 : 0;
   const bool open_below = variable.log_scale && variable.low == 0;
-  return {open_below ? -kInfinity : variable.to_unit(variable.low - margin),
-          variable.to_unit(variable.high + margin)};
+  return {open_below ? -kInfinity : variable.to_unit(variable.cell(variable.low).first),
+          variable.to_unit(variable.cell(variable.high).second)};
 }
 
 double cell_width(const Variable& variable, double value) {
-  if (variable.type != VariableType::integer) return 0;
-  return std::max(kNarrowestAxis, variable.to_unit(value + 0.5) - variable.to_unit(value - 0.5));
+  if (!variable.is_ordered() || !variable.is_discrete()) return 0;
+  const auto [low, high] = variable.cell(value);
+  return std::max(kNarrowestAxis, variable.to_unit(high) - variable.to_unit(low));
 }
 
 }  // namespace sober

@@ -25,7 +25,7 @@ Matrix flat_draws(const Space& space, Index count, Rng& rng) {
   std::vector<Variable> variables = space.variables();
   for (Variable& variable : variables) {
     variable.weights.clear();
-    if (variable.type == VariableType::integer) variable.normal.reset();
+    if (variable.is_discrete()) variable.normal.reset();
   }
   const Matrix draws = Space(std::move(variables)).sample_prior(count, rng);
   return space.is_constrained() ? space.from_unit(space.to_unit(draws)) : draws;

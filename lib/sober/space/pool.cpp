@@ -62,6 +62,16 @@ std::vector<std::string> Pool::column_names() const {
   return names;
 }
 
+std::vector<ShownValue> Pool::shown(Index position) const {
+  std::vector<ShownValue> values = {{.number = static_cast<double>(row(position))}};
+  if (molecules_) return {values[0], {molecules_->smiles[position]}};
+  for (ShownValue value : features_->space.shown(features_->points.col(position))) {
+    value.is_exact = true;
+    values.push_back(value);
+  }
+  return values;
+}
+
 Space Space::of_pool(std::shared_ptr<const Pool> pool) {
   Space space({Variable::integer(kPoolRowName, 0, static_cast<double>(pool->size() - 1))});
   space.pool_ = std::move(pool);
@@ -86,6 +96,12 @@ Encoding encode(const FeatureTable& features) {
     return of_values(columns(features.points, pool_positions(points)));
   };
   return encoding;
+}
+
+std::optional<Encoding> feature_encoding(const Space& space) {
+  if (!space.pool()) return encode(space);
+  const FeatureTable* features = space.pool()->features();
+  return features != nullptr ? std::optional(encode(*features)) : std::nullopt;
 }
 
 }  // namespace sober

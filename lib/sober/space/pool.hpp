@@ -45,6 +45,7 @@ class Pool {
 
   /// How a point is shown: `row`, then the SMILES or the features.
   [[nodiscard]] std::vector<std::string> column_names() const;
+  [[nodiscard]] std::vector<ShownValue> shown(Index position) const;
 
  private:
   void number_rows(Index count);
@@ -60,5 +61,8 @@ Matrix pool_points(const Indices& positions);
 
 /// A pool's points by their features. `features` must outlive the encoding.
 Encoding encode(const FeatureTable& features);
+/// The points of any space by their variables, or by a pool's features. None for molecules, which have only
+/// similarities. `space` must outlive the encoding.
+std::optional<Encoding> feature_encoding(const Space& space);
 
 }  // namespace sober

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
-#include <sstream>
 #include <utility>
 
 #include "sober/core/error.hpp"
@@ -112,12 +111,12 @@ Vector Space::log_prior(const MatrixView& points) const {
   Vector logs = Vector::Zero(points.cols());
   for (Index i = 0; i < dimension(); ++i) {
     const Variable& current = variable(i);
-    if (current.normal && current.type == VariableType::continuous && !current.is_fixed()) {
+    if (current.normal && !current.is_discrete() && !current.is_fixed()) {
       add_normal_log_prior(current, points, i, logs);
       continue;
     }
-    const bool flat = !current.normal && current.weights.empty() &&
-                      !(current.log_scale && current.type == VariableType::integer);
+    const bool flat =
+        !current.normal && current.weights.empty() && !(current.log_scale && current.is_discrete());
     const double flat_value = flat ? current.log_prior(current.low) : 0;
     for (Index j = 0; j < points.cols(); ++j) {
       const double value = points(i, j);
@@ -155,20 +154,18 @@ Matrix Space::clamped_from_unit(const MatrixView& units) const {
   return points;
 }
 
-std::optional<std::string> Space::violation(const VectorView& point) const {
+std::optional<std::string> Space::impossible_variable(const VectorView& point) const {
   for (Index i = 0; i < dimension(); ++i) {
     const Variable& current = variable(i);
-    const bool inside = point[i] >= current.low && point[i] <= current.high;
-    if (inside && (current.type == VariableType::continuous || point[i] == std::round(point[i]))) continue;
-    std::ostringstream rule;
-    rule.precision(15);
-    rule << current.name << " = " << point[i];
-    if (inside) {
-      rule << " is not a whole number";
-    } else {
-      rule << " is outside [" << current.low << ", " << current.high << "]";
-    }
-    return rule.str();
+    const bool has_scale = has_geometry() && current.is_ordered();
+    if (has_scale ? !std::isfinite(point[i]) : current.violation(point[i]).has_value()) return current.name;
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> Space::violation(const VectorView& point) const {
+  for (Index i = 0; i < dimension(); ++i) {
+    if (auto rule = variable(i).violation(point[i])) return rule;
   }
   return feasible_ ? feasible_->violation(point) : std::nullopt;
 }

@@ -34,6 +34,17 @@ class Space {
   /// Null unless the space is a pool.
   [[nodiscard]] const std::shared_ptr<const Pool>& pool() const { return pool_; }
 
+  /// Whether points with near coordinates are alike. A pool's positions are not.
+  [[nodiscard]] bool has_geometry() const { return pool_ == nullptr; }
+
+  /// What users call the parts of a point. A pool has more of them than coordinates: `row`, then the SMILES
+  /// or the features.
+  [[nodiscard]] std::vector<std::string> column_names() const;
+  /// One for each of `column_names`.
+  [[nodiscard]] std::vector<ShownValue> shown(const VectorView& point) const;
+  /// The reverse. Throws std::invalid_argument if they name no point of the space.
+  [[nodiscard]] Vector point_of(const std::vector<ShownValue>& values) const;
+
   /// Under constraints the prior is restricted to the feasible points, and every function below honours them.
   [[nodiscard]] bool is_constrained() const { return feasible_ != nullptr; }
   [[nodiscard]] bool has_equalities() const;
@@ -61,6 +72,10 @@ class Space {
 
   /// The rule that a point breaks, if any, worded for the user.
   [[nodiscard]] std::optional<std::string> violation(const VectorView& point) const;
+
+  /// The name of a variable whose value no model can use, if any. An old result may lie outside today's
+  /// bounds, but not at a level or a row that does not exist.
+  [[nodiscard]] std::optional<std::string> impossible_variable(const VectorView& point) const;
 
  private:
   [[nodiscard]] Matrix quantiles(Matrix probabilities) const;

@@ -1,5 +1,7 @@
 #include "sober/space/variable.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -29,16 +31,11 @@ double on_scale(const Variable& variable, double value) {
 }
 
 double nearest_legal(const Variable& variable, double scaled) {
-  const double value = variable.log_scale ? std::exp(scaled) : scaled;
-  // Adding 0 turns −0 into 0, so that equal points have equal bits and equal text.
-  return std::clamp(variable.type == VariableType::continuous ? value : std::round(value), variable.low,
-                    variable.high) +
-         0.0;
+  return variable.snap(variable.log_scale ? std::exp(scaled) : scaled);
 }
 
 Interval cells(const Variable& variable, double first, double last) {
-  const double margin = variable.type == VariableType::integer ? 0.5 : 0;
-  return {on_scale(variable, first - margin), on_scale(variable, last + margin)};
+  return {on_scale(variable, variable.cell(first).first), on_scale(variable, variable.cell(last).second)};
 }
 
 Interval support(const Variable& variable) {
@@ -108,6 +105,12 @@ std::string broken_level_rule(const Variable& variable) {
   return std::ranges::all_of(variable.weights, usable) ? "" : "weights must be above 0";
 }
 
+// Not fmt's spelling, which differs from 1e+05 up: programs match these labels.
+std::string shortest_spelling(double number) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), number).ptr};
+}
+
 Variable ranging(std::string name, VariableType type, double low, double high) {
   Variable variable;
   variable.name = std::move(name);
@@ -141,11 +144,7 @@ Variable Variable::categorical(std::string name, const std::vector<std::string>&
 Variable Variable::numeric_categorical(std::string name, const std::vector<double>& numbers) {
   Variable variable =
       ranging(std::move(name), VariableType::categorical, 0, static_cast<double>(numbers.size()) - 1);
-  for (const double number : numbers) {
-    std::array<char, 32> text{};
-    char* end = std::to_chars(text.data(), text.data() + text.size(), number).ptr;
-    variable.categories.push_back({std::string(text.data(), end), number});
-  }
+  for (const double number : numbers) variable.categories.push_back({shortest_spelling(number), number});
   return variable;
 }
 
@@ -157,6 +156,45 @@ void Variable::validate() const {
   if (name.empty()) throw InputError("a variable needs a name");
   const std::string rule = is_ordered() ? broken_range_rule(*this) : broken_level_rule(*this);
   if (!rule.empty()) throw InputError("variable '" + name + "': " + rule);
+}
+
+double Variable::snap(double value) const {
+  // Adding 0 turns −0 into 0, so that equal points have equal bits and equal text.
+  return std::clamp(is_discrete() ? std::round(value) : value, low, high) + 0.0;
+}
+
+std::pair<double, double> Variable::cell(double value) const {
+  const double margin = is_discrete() ? 0.5 : 0;
+  return {value - margin, value + margin};
+}
+
+std::optional<double> Variable::neighbour(double value, double steps) const {
+  const double moved = value + steps;
+  if (!is_discrete() || (steps < 0 ? moved < low : moved > high)) return std::nullopt;
+  return moved;
+}
+
+std::optional<std::string> Variable::violation(double value) const {
+  if (!(value >= low && value <= high))
+    return fmt::format("{} = {:.15g} is outside [{:.15g}, {:.15g}]", name, value, low, high);
+  if (is_discrete() && value != snap(value))
+    return fmt::format("{} = {:.15g} is not a whole number", name, value);
+  return std::nullopt;
+}
+
+ShownValue Variable::shown(double value) const {
+  if (!is_labelled()) return {.number = value, .is_exact = is_discrete()};
+  const Category& category = categories.at(static_cast<std::size_t>(value));
+  return {category.label, category.number};
+}
+
+std::optional<double> Variable::coordinate_of(const ShownValue& value) const {
+  if (!is_labelled()) return value.number;
+  const auto found = std::ranges::find_if(categories, [&](const Category& category) {
+    return value.number ? category.number == value.number : category.label == value.label;
+  });
+  if (found == categories.end()) return std::nullopt;
+  return static_cast<double>(found - categories.begin());
 }
 
 double Variable::to_unit(double value) const {

@@ -2,6 +2,8 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
 #include "sober/core/types.hpp"
@@ -14,6 +16,16 @@ struct Category {
   std::string label;
   /// Set where the label is a number, so that tables and traces write and match it as one.
   std::optional<double> number;
+};
+
+/// A coordinate as users know it, for tables, traces and messages. The label is a view of the space's own.
+struct ShownValue {
+  /// Empty for a plain number.
+  std::string_view label = {};
+  /// Absent for a label that is no number.
+  std::optional<double> number = {};
+  /// Whether the number is one of a list or a grid, and so must never be rounded.
+  bool is_exact = true;
 };
 
 /// On a log-scale variable it describes the natural logarithm of the value.
@@ -47,11 +59,28 @@ struct Variable {
   [[nodiscard]] bool is_ordered() const {
     return type == VariableType::continuous || type == VariableType::integer;
   }
+  /// Whether its values lie apart, so that the prior gives each a mass, and not a density.
+  [[nodiscard]] bool is_discrete() const { return type != VariableType::continuous; }
+  /// Whether the coordinate is a position among `categories`. Sums and means of it then have no meaning.
+  [[nodiscard]] bool is_labelled() const { return type == VariableType::categorical; }
   /// The number of values; infinite for a continuous variable that is not fixed.
   [[nodiscard]] double level_count() const;
 
   /// Throws InputError, naming the variable and the rule that it breaks.
   void validate() const;
+
+  /// The nearest legal value.
+  [[nodiscard]] double snap(double value) const;
+  /// The edges of the values that snap to this one, bounds aside. Both are the value itself if continuous.
+  [[nodiscard]] std::pair<double, double> cell(double value) const;
+  /// The value `steps` places above this one, or below if negative. None beyond the bounds, or if continuous.
+  [[nodiscard]] std::optional<double> neighbour(double value, double steps) const;
+  /// The rule that the value breaks, if any, worded for the user.
+  [[nodiscard]] std::optional<std::string> violation(double value) const;
+
+  [[nodiscard]] ShownValue shown(double value) const;
+  /// The reverse; none for a label or number that the variable does not have. Bounds are not checked.
+  [[nodiscard]] std::optional<double> coordinate_of(const ShownValue& value) const;
 
   /// Unit coordinates, in which models and proposals work. An ordered variable's scale is mapped so that its
   /// bounds, or the bulk of its normal prior, span [0, 1]; an integer owns the cell of width 1 around it.

@@ -66,23 +66,7 @@ double read_category_cell(const Table& table, std::size_t row, std::size_t colum
   table.refuse(row, column, quoted_excerpt(cell) + " is not one of " + listed_categories(variable));
 }
 
-void write_category_cell(CsvWriter& writer, const Category& category) {
-  if (category.number) {
-    writer.number(*category.number);
-  } else {
-    writer.text(category.label);
-  }
-}
-
 }  // namespace
-
-std::vector<std::string> variable_names(const Space& space) {
-  if (space.pool()) return space.pool()->column_names();
-  std::vector<std::string> names;
-  names.reserve(space.variables().size());
-  for (const Variable& variable : space.variables()) names.push_back(variable.name);
-  return names;
-}
 
 std::vector<std::size_t> variable_columns(const Table& table, const Space& space) {
   const std::size_t count = space.variables().size();
@@ -104,8 +88,8 @@ std::vector<std::size_t> variable_columns(const Table& table, const Space& space
 }
 
 double read_coordinate(const Table& table, std::size_t row, std::size_t column, const Variable& variable) {
-  if (variable.type == VariableType::binary) return read_binary_cell(table, row, column);
-  if (variable.type == VariableType::categorical) return read_category_cell(table, row, column, variable);
+  if (variable.is_labelled()) return read_category_cell(table, row, column, variable);
+  if (!variable.is_ordered()) return read_binary_cell(table, row, column);
   return table.number(row, column) + 0.0;  // −0 becomes 0, so that equal points have equal bits
 }
 
@@ -120,31 +104,13 @@ Matrix read_points(const Table& table, const Space& space) {
   return points;
 }
 
-std::vector<Category> pool_cells(const Pool& pool, const VectorView& point) {
-  const auto position = static_cast<Index>(point[0]);
-  const auto of_number = [](double number) { return Category{format_number(number), number}; };
-  std::vector<Category> cells = {of_number(static_cast<double>(pool.row(position)))};
-  if (pool.molecules() != nullptr) return {cells[0], {pool.molecules()->smiles[position], std::nullopt}};
-  for (Index i = 0; i < pool.features()->space.dimension(); ++i) {
-    const std::vector<Category>& categories = pool.features()->space.variable(i).categories;
-    const double value = pool.features()->points(i, position);
-    cells.push_back(categories.empty() ? of_number(value) : categories[static_cast<std::size_t>(value)]);
-  }
-  return cells;
-}
-
 void write_point(CsvWriter& writer, const Space& space, const VectorView& point) {
-  if (space.pool()) {
-    for (const Category& cell : pool_cells(*space.pool(), point)) write_category_cell(writer, cell);
-    return;
-  }
-  for (Index i = 0; i < space.dimension(); ++i) {
-    const Variable& variable = space.variable(i);
-    if (variable.type != VariableType::categorical) {
-      writer.number(point[i]);
-      continue;
+  for (const ShownValue& value : space.shown(point)) {
+    if (value.number) {
+      writer.number(*value.number);
+    } else {
+      writer.text(value.label);
     }
-    write_category_cell(writer, variable.categories.at(static_cast<std::size_t>(point[i])));
   }
 }
 

@@ -10,10 +10,6 @@
 
 namespace sober {
 
-/// The header of a table of points, and the `expected_columns` for reading one. For a pool it is `row`, then
-/// the SMILES or the features: more names than the point has coordinates.
-std::vector<std::string> variable_names(const Space& space);
-
 /// The column of each variable: by name, or by position in a table without a header, which may have one more
 /// column for the objective. Not for pools.
 std::vector<std::size_t> variable_columns(const Table& table, const Space& space);
@@ -26,10 +22,7 @@ double read_coordinate(const Table& table, std::size_t row, std::size_t column, 
 /// dimension × table.rows(). A pool's points are found by match_pool_rows.
 Matrix read_points(const Table& table, const Space& space);
 
-/// What the user sees of a pool's point, for each of `variable_names`: a text, and its number if it is one.
-std::vector<Category> pool_cells(const Pool& pool, const VectorView& point);
-
-/// Adds a cell for each of `variable_names` to the writer's current row.
+/// Adds a cell for each of Space::column_names to the writer's current row.
 void write_point(CsvWriter& writer, const Space& space, const VectorView& point);
 
 }  // namespace sober

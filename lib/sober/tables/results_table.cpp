@@ -66,7 +66,7 @@ Indices Results::rows_with(Status status) const {
 }
 
 std::vector<std::string> result_columns(const Problem& problem) {
-  std::vector<std::string> names = variable_names(problem.space);
+  std::vector<std::string> names = problem.space.column_names();
   names.push_back(problem.objective_name);
   return names;
 }

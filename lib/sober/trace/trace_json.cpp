@@ -6,9 +6,6 @@
 #include <limits>
 #include <stdexcept>
 
-#include "sober/space/pool.hpp"
-#include "sober/tables/point_table.hpp"
-
 namespace sober {
 namespace {
 
@@ -17,26 +14,9 @@ Json whole_or_real_json(double number) {
   return whole ? Json(static_cast<std::int64_t>(number)) : Json(number);
 }
 
-Json category_to_json(const Category& category) {
-  return category.number ? whole_or_real_json(*category.number) : Json(category.label);
-}
-
-Json coordinate_to_json(const Variable& variable, double coordinate) {
-  if (variable.type == VariableType::continuous) return coordinate;
-  if (variable.type != VariableType::categorical) return whole_or_real_json(coordinate);
-  return category_to_json(variable.categories.at(static_cast<std::size_t>(coordinate)));
-}
-
-double coordinate_from_json(const Variable& variable, const Json& json) {
-  if (variable.type != VariableType::categorical) return json.get<double>();
-  const auto& categories = variable.categories;
-  const auto found = std::find_if(categories.begin(), categories.end(), [&](const Category& category) {
-    return json.is_string() ? category.label == json.get_ref<const std::string&>()
-                            : category.number == json.get<double>();
-  });
-  if (found == categories.end())
-    throw std::invalid_argument(variable.name + " has no category " + json_text(json));
-  return static_cast<double>(found - categories.begin());
+Json shown_to_json(const ShownValue& value) {
+  if (!value.number) return std::string(value.label);
+  return value.is_exact ? whole_or_real_json(*value.number) : Json(*value.number);
 }
 
 }  // namespace
@@ -69,27 +49,17 @@ Vector numbers_from_json(const Json& json) {
 
 Json point_to_json(const Space& space, const VectorView& point) {
   Json json = Json::array();
-  if (space.pool()) {
-    for (const Category& cell : pool_cells(*space.pool(), point)) json.push_back(category_to_json(cell));
-    return json;
-  }
-  for (Index i = 0; i < space.dimension(); ++i)
-    json.push_back(coordinate_to_json(space.variable(i), point[i]));
+  for (const ShownValue& value : space.shown(point)) json.push_back(shown_to_json(value));
   return json;
 }
 
 Vector point_from_json(const Space& space, const Json& json) {
-  const auto& items = json.get_ref<const Json::array_t&>();
-  if (space.pool()) {
-    const auto position = space.pool()->position_of_row(json.at(0).get<double>());
-    if (!position) throw std::invalid_argument("the pool has no row " + json_text(json.at(0)));
-    return Vector::Constant(1, static_cast<double>(*position));
+  std::vector<ShownValue> values;
+  for (const Json& item : json.get_ref<const Json::array_t&>()) {
+    values.push_back(item.is_string() ? ShownValue{item.get_ref<const std::string&>()}
+                                      : ShownValue{.number = item.get<double>()});
   }
-  if (std::ssize(items) != space.dimension()) throw std::invalid_argument("a point has the wrong length");
-  Vector point(space.dimension());
-  for (Index i = 0; i < point.size(); ++i) point[i] = coordinate_from_json(space.variable(i), items[i]);
-  if (const auto rule = space.violation(point)) throw std::invalid_argument(*rule);
-  return point;
+  return space.point_of(values);
 }
 
 Json config_to_json(const ConfigValue& value) {

@@ -3,8 +3,6 @@
 #include <string>
 #include <vector>
 
-#include "sober/tables/point_table.hpp"
-
 namespace sober {
 
 void write_target(const Batch& batch, const Space& space, Json& round) {
@@ -30,7 +28,7 @@ void write_recommended(const RunResult& result, const Space& space, Json& json) 
   if (!result.recommended) return;
   Json& recommended = json["recommended"];
   const Json point = point_to_json(space, result.recommended->point);
-  const std::vector<std::string> names = variable_names(space);
+  const std::vector<std::string> names = space.column_names();
   for (std::size_t i = 0; i < names.size(); ++i) recommended["point"][names[i]] = point[i];
   recommended["mean"] = number_to_json(result.recommended->mean);
   recommended["sd"] = number_to_json(result.recommended->sd);
@@ -41,7 +39,7 @@ void read_recommended(const Json& json, const Space& space, RunResult& result) {
   if (!json.contains("recommended")) return;
   const Json& recommended = json.at("recommended");
   Json point = Json::array();
-  for (const std::string& name : variable_names(space)) point.push_back(recommended.at("point").at(name));
+  for (const std::string& name : space.column_names()) point.push_back(recommended.at("point").at(name));
   result.recommended = {point_from_json(space, point), number_from_json(recommended.at("mean")),
                         number_from_json(recommended.at("sd")), number_from_json(recommended.at("noise_sd"))};
 }

@@ -4,7 +4,6 @@
 
 #include "sober/core/files/durable_file.hpp"
 #include "sober/core/selection.hpp"
-#include "sober/tables/point_table.hpp"
 #include "sober/trace/trace_evidence.hpp"
 #include "sober/trace/trace_json.hpp"
 #include "sober/trace/trace_method.hpp"
@@ -24,7 +23,7 @@ Json trace_head_json(const RunDescription& run, const Space& space) {
   head["config"] = config_to_json(run.config);
   head["inputs"] = run.inputs;
   head["build"] = run.build;
-  head["variables"] = variable_names(space);
+  head["variables"] = space.column_names();
   write_facts(run.facts, head);
   return head;
 }
@@ -69,7 +68,7 @@ Json trace_result_json(const RunResult& result, const Space& space) {
   json["best_point"] = nullptr;
   if (result.best_value) {
     const Json point = point_to_json(space, result.best_point);
-    const std::vector<std::string> names = variable_names(space);
+    const std::vector<std::string> names = space.column_names();
     for (std::size_t i = 0; i < names.size(); ++i) json["best_point"][names[i]] = point[i];
   }
   if (result.estimate) write_result_evidence(*result.estimate, space, json);

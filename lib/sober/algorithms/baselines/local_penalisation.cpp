@@ -18,7 +18,9 @@ constexpr double kFlatSlope = 1e-7;
 constexpr double kSlopeIfFlat = 10;
 
 double nudged_value(const Variable& variable, double value) {
-  if (variable.type != VariableType::continuous) return value < variable.high ? value + 1 : value - 1;
+  for (const double steps : {1, -1}) {
+    if (const auto next = variable.neighbour(value, steps)) return *next;
+  }
   const double unit = variable.to_unit(value);
   return variable.from_unit(unit + (unit < 0.5 ? 1e-4 : -1e-4));
 }

@@ -85,9 +85,8 @@ void move_within_box(const Space& space, const Vector& sides, Matrix& units, Rng
     const double centre = units(i, 0);
     // An integer can always reach its neighbours.
     const double half = std::max(sides[k] / 2, cell_width(variable, variable.from_unit(centre)));
-    const double margin = variable.type == VariableType::integer ? 0.5 : 0;
-    const double low = std::max(centre - half, variable.to_unit(variable.low - margin));
-    const double high = std::min(centre + half, variable.to_unit(variable.high + margin));
+    const double low = std::max(centre - half, variable.to_unit(variable.cell(variable.low).first));
+    const double high = std::min(centre + half, variable.to_unit(variable.cell(variable.high).second));
     for (Index j = 0; j < units.cols(); ++j) {
       if (chance >= 1 || rng.uniform() < chance) units(i, j) = low + uniforms(k, j) * (high - low);
     }

@@ -144,7 +144,8 @@ void TurboOptions::read(OptionReader& reader, const Space& /*space*/) {
 
 std::optional<std::string> Turbo::obstacle(const Space& space, Goal goal) const {
   if (goal == Goal::evidence) return kOptimisesOnly;
-  if (space.pool()) return "its trust regions need length scales in a space of variables, not a pool";
+  if (!space.has_geometry())
+    return "its trust regions need length scales in a space of variables, not a pool";
   return std::nullopt;
 }
 

@@ -13,7 +13,7 @@ namespace sober {
 
 std::optional<std::string> evidence_obstacle(const Space& space, Goal goal) {
   if (goal != Goal::evidence) return "it estimates evidence, so it needs `goal: evidence`";
-  if (space.pool()) return "evidence is not estimated over a pool";
+  if (!space.has_geometry()) return "evidence is not estimated over a pool";
   return std::nullopt;
 }
 

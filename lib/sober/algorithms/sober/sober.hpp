@@ -14,7 +14,7 @@ class Sober final : public Algorithm {
   explicit Sober(SoberOptions options = {}) : options_(std::move(options)) {}
 
   [[nodiscard]] std::optional<std::string> obstacle(const Space& space, Goal /*goal*/) const override {
-    if (space.pool() || options_.kernel == KernelKind::tanimoto)
+    if (!space.has_geometry() || options_.kernel == KernelKind::tanimoto)
       return "pools and their kernel need PoolSober";
     return std::nullopt;
   }

@@ -1,10 +1,9 @@
 #include "sober/core/files/file_digest.hpp"
 
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <fstream>
-#include <iomanip>
-#include <sstream>
 #include <vector>
 
 #include "sober/core/error.hpp"
@@ -22,9 +21,7 @@ std::string file_digest(const std::filesystem::path& file) {
     size += stream.gcount();
   }
   if (!stream.eof()) throw InputError(file.string() + ": it cannot be read");
-  std::ostringstream digest;
-  digest << size << " bytes, CRC-32 " << std::hex << std::setfill('0') << std::setw(8) << checksum;
-  return digest.str();
+  return fmt::format("{} bytes, CRC-32 {:08x}", size, checksum);
 }
 
 }  // namespace sober

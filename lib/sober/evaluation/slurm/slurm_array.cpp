@@ -1,11 +1,12 @@
 #include "sober/evaluation/slurm/slurm_array.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <fstream>
 #include <random>
-#include <sstream>
 #include <system_error>
 #include <utility>
 
@@ -235,10 +236,7 @@ void discard_slurm_arrays(const std::filesystem::path& parent) {
 
 std::string unique_job_name() {
   std::random_device entropy;
-  std::ostringstream name;
-  name << "sober-" << std::hex << entropy();
-  name << entropy();
-  return name.str();
+  return fmt::format("sober-{:x}{:x}", entropy(), entropy());
 }
 
 }  // namespace sober

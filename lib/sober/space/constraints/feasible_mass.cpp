@@ -22,7 +22,7 @@ class SampleMarginal {
   SampleMarginal(const Variable& variable, const Vector& values, double prior_share)
       : variable_(variable), sorted_(to_list(values)), prior_share_(prior_share) {
     std::ranges::sort(sorted_);
-    if (variable.type != VariableType::continuous) return;
+    if (variable.is_discrete()) return;
     for (Index bin = 0; bin <= kMarginalBins; ++bin)
       edges_.push_back(variable.to_unit(sorted_[bin * (values.size() - 1) / kMarginalBins]));
     if (std::ranges::adjacent_find(edges_) != edges_.end()) prior_share_ = 1;

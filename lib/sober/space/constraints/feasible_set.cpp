@@ -1,11 +1,12 @@
 #include "sober/space/constraints/feasible_set.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstdint>
 #include <numeric>
-#include <sstream>
 #include <utility>
 
 #include "sober/core/error.hpp"
@@ -164,9 +165,8 @@ std::optional<std::string> FeasibleSet::violation(const VectorView& point) const
   const Vector x = entries(point, polytope_.positions);
   const auto row = polytope_.broken_row(x);
   if (!row) return std::nullopt;
-  std::ostringstream rule;
-  rule << "the constraint '" << constraints_[*row].text << "' is broken by " << polytope_.excess(*row, x);
-  return rule.str();
+  return fmt::format("the constraint '{}' is broken by {:g}", constraints_[*row].text,
+                     polytope_.excess(*row, x));
 }
 
 Vector FeasibleSet::draw_unconstrained(Rng& rng) const {

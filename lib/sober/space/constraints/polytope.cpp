@@ -22,7 +22,7 @@ void check_constraint_terms(const std::vector<Variable>& all, const LinearConstr
   for (const LinearConstraint::Term& term : constraint.terms) {
     if (term.variable < 0 || term.variable >= std::ssize(all)) refuse("names a variable that does not exist");
     if (!std::isfinite(term.coefficient)) refuse("has a coefficient that is not finite");
-    if (all[term.variable].type == VariableType::categorical) {
+    if (all[term.variable].is_labelled()) {
       refuse("cannot use the categorical variable '" + all[term.variable].name + "'");
     }
   }

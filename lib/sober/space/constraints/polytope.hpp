@@ -15,7 +15,7 @@ struct Polytope {
 
   [[nodiscard]] Index size() const { return low.size(); }
   [[nodiscard]] Index row_count() const { return bounds.size(); }
-  [[nodiscard]] bool is_discrete(Index i) const { return variables[i].type != VariableType::continuous; }
+  [[nodiscard]] bool is_discrete(Index i) const { return variables[i].is_discrete(); }
 
   /// By how much x breaks a row; not above 0 if it holds.
   [[nodiscard]] double excess(Index row, const Vector& x) const;

@@ -236,8 +236,7 @@ Vector greedily_rounded(const Polytope& polytope, const Vector& target, const Ve
 Projection project(const Polytope& polytope, const Vector& target, const Vector& scales,
                    Index most_branches) {
   std::vector<BranchBox> boxes = {{polytope.low, polytope.high}};
-  if (std::ranges::any_of(polytope.variables,
-                          [](const Variable& v) { return v.type != VariableType::continuous; })) {
+  if (std::ranges::any_of(polytope.variables, [](const Variable& v) { return v.is_discrete(); })) {
     if (auto point = polished(polytope, boxes[0], greedily_rounded(polytope, target, scales), scales))
       return {std::move(point)};
   }
