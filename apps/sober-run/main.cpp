@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <exception>
 #include <new>
 #include <string>
@@ -28,12 +30,12 @@ void apply_shared_parameters(const Arguments& arguments) {
     constexpr int kMostThreads = 1024;
     const auto threads = ConfigValue::of_text(*typed).as_integer().value_or(0);
     if (threads < 1 || threads > kMostThreads) {
-      throw InputError("--threads is '" + *typed + "', but it must be a whole number from 1 to " +
-                       std::to_string(kMostThreads));
+      throw InputError(
+          fmt::format("--threads is '{}', but it must be a whole number from 1 to {}", *typed, kMostThreads));
     }
     set_thread_count(static_cast<int>(threads));
   }
-  log_detail("sober-run " + version() + ", threads: " + std::to_string(thread_count()));
+  log_detail(fmt::format("sober-run {}, threads: {}", version(), thread_count()));
 }
 
 ExitStatus run_program(int argc, const char* const* argv) {

@@ -1,5 +1,6 @@
 #include "progress.hpp"
 
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -52,16 +53,15 @@ void Progress::run_started(const RunDescription& run, const RunResult& so_far) {
   result_ = so_far;
   notices_.clear();
   if (so_far.last_round >= 0) {
-    log_progress(
-        run_name_ + ": " + std::to_string(so_far.evaluations) + " evaluations are already saved" +
-        (so_far.last_round < iterations_ && so_far.status != RunStatus::exhausted ? "; resuming" : ""));
+    log_progress(fmt::format(
+        "{}: {} evaluations are already saved{}", run_name_, so_far.evaluations,
+        so_far.last_round < iterations_ && so_far.status != RunStatus::exhausted ? "; resuming" : ""));
   }
   draw_bar();
 }
 
 void Progress::point_evaluated(Index done, Index batch_size) {
-  if (since_drawn_.seconds() > 0.1)
-    draw_bar(std::to_string(done) + "/" + std::to_string(batch_size) + " evaluated");
+  if (since_drawn_.seconds() > 0.1) draw_bar(fmt::format("{}/{} evaluated", done, batch_size));
 }
 
 void Progress::round_finished(const Iteration& round, const RunResult& so_far) {
@@ -97,10 +97,10 @@ void Progress::saved_while_choosing() {
 
 std::string Progress::status_line() const {
   if (!result_.best_value) return run_name_ + ": no results yet";
-  return run_name_ + ": round " + std::to_string(result_.last_round) + "/" + std::to_string(iterations_) +
-         ", best " + rounded_text(*result_.best_value) + ", " + std::to_string(result_.evaluations) +
-         " evaluations, overhead " + duration_text(result_.overhead_seconds) +
-         (result_.estimate ? ", " + evidence_text(*result_.estimate) : "");
+  return fmt::format("{}: round {}/{}, best {}, {} evaluations, overhead {}{}", run_name_, result_.last_round,
+                     iterations_, rounded_text(*result_.best_value), result_.evaluations,
+                     duration_text(result_.overhead_seconds),
+                     result_.estimate ? ", " + evidence_text(*result_.estimate) : "");
 }
 
 std::string Progress::time_left() const {
@@ -116,12 +116,11 @@ void Progress::draw_bar(const std::string& activity) {
   constexpr Index kBarWidth = 16;
   const Index round = std::clamp<Index>(result_.last_round, 0, iterations_);
   const Index filled = kBarWidth * round / std::max<Index>(iterations_, 1);
-  std::string line = run_name_ + " [" + std::string(filled, '#') + std::string(kBarWidth - filled, '-') +
-                     "] " + std::to_string(round) + "/" + std::to_string(iterations_);
+  std::string line =
+      fmt::format("{} [{:-<{}}] {}/{}", run_name_, std::string(filled, '#'), kBarWidth, round, iterations_);
   std::string best = result_.best_value ? "best " + rounded_text(*result_.best_value) : "";
   if (result_.estimate) best = evidence_text(*result_.estimate);
-  const std::string run =
-      run_count_ > 1 ? "run " + std::to_string(run_number_) + "/" + std::to_string(run_count_) : "";
+  const std::string run = run_count_ > 1 ? fmt::format("run {}/{}", run_number_, run_count_) : "";
   for (const std::string& part : {best, time_left(), run, activity}) {
     if (!part.empty()) line += "  " + part;
   }

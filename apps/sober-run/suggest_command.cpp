@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <optional>
@@ -72,10 +74,10 @@ ExitStatus suggest(const Arguments& arguments) {
     log_notice("What " + arguments.last("--out").value() + " held before is kept in " + backup->string() +
                ".");
   }
-  log_progress("Suggested " + std::to_string(batch.points.cols()) +
-               (batch.points.cols() == 1 ? " point" : " points") +
-               (table.rows() == 0 ? ", as a space-filling design" : "") +
-               (file ? ", in " + arguments.last("--out").value() : ""));
+  log_progress(fmt::format("Suggested {}{}{}{}", batch.points.cols(),
+                           batch.points.cols() == 1 ? " point" : " points",
+                           table.rows() == 0 ? ", as a space-filling design" : "",
+                           file ? ", in " + arguments.last("--out").value() : ""));
   return ExitStatus::done;
 }
 

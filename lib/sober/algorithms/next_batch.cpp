@@ -1,5 +1,7 @@
 #include "sober/algorithms/next_batch.hpp"
 
+#include <fmt/format.h>
+
 #include "sober/algorithms/spread_out.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
@@ -79,9 +81,8 @@ Batch next_batch(const Algorithm& algorithm, const Request& request, Rng& rng) {
   if (batch.points.cols() == 0) {
     batch.notices = {"Every point of the space has been tried."};
   } else if (batch.points.cols() < request.batch_size) {
-    batch.notices.push_back("Only " + std::to_string(batch.points.cols()) +
-                            " untried points are left, of the " + std::to_string(request.batch_size) +
-                            " asked for.");
+    batch.notices.push_back(fmt::format("Only {} untried points are left, of the {} asked for.",
+                                        batch.points.cols(), request.batch_size));
   }
   return batch;
 }

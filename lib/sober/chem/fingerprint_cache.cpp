@@ -79,7 +79,7 @@ BitRows cached_fingerprints(const std::vector<std::string>& smiles, const Morgan
   BitRows rows = morgan_fingerprints(smiles, options, [&](Index done) {
     if (since_report.seconds() < kSecondsBetweenFingerprintReports) return;
     since_report.lap();
-    reporter.progress("Fingerprints: " + std::to_string(done) + " of " + std::to_string(smiles.size()));
+    reporter.progress(fmt::format("Fingerprints: {} of {}", done, smiles.size()));
   });
   if (!cached) return rows;
   try {

@@ -1,5 +1,7 @@
 #include "sober/config/config_override.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 #include <vector>
@@ -20,8 +22,9 @@ std::vector<std::string> override_steps(const std::string& key, const std::strin
     }
   }
   if (std::find(steps.begin(), steps.end(), "") != steps.end() || steps.size() > kDeepestConfig) {
-    throw InputError(place + ": the key must be at most " + std::to_string(kDeepestConfig) +
-                     " names joined by dots, as in problem.noise_sd");
+    throw InputError(
+        fmt::format("{}: the key must be at most {} names joined by dots, as in problem.noise_sd", place,
+                    kDeepestConfig));
   }
   return steps;
 }
@@ -29,9 +32,10 @@ std::vector<std::string> override_steps(const std::string& key, const std::strin
 ConfigValue& override_list_item(ConfigValue& list, const std::string& step, const std::string& place) {
   const auto position = ConfigValue::of_text(step).as_integer();
   if (!position || *position < 0 || *position > std::ssize(list.items)) {
-    throw InputError(place + ": " + list.key + " is a list of " + std::to_string(list.items.size()) +
-                     ", so it must be followed by a position counted from 0, as in " + list.key +
-                     ".0, not by '" + step + "'");
+    throw InputError(
+        fmt::format("{}: {} is a list of {}, so it must be followed by a position counted from 0, as in "
+                    "{}.0, not by '{}'",
+                    place, list.key, list.items.size(), list.key, step));
   }
   if (*position == std::ssize(list.items)) list.items.emplace_back().place = place;
   return list.items[*position];

@@ -1,5 +1,7 @@
 #include "sober/config/config_section.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <system_error>
@@ -19,9 +21,7 @@ namespace {
 Index checked_config_integer(const ConfigValue& value, const std::string& key, Index lowest, Index highest) {
   const auto number = value.as_integer();
   if (number && *number >= lowest && *number <= highest) return *number;
-  refuse_config_value(
-      value, key,
-      "it must be a whole number from " + std::to_string(lowest) + " to " + std::to_string(highest));
+  refuse_config_value(value, key, fmt::format("it must be a whole number from {} to {}", lowest, highest));
 }
 
 double checked_config_real(const ConfigValue& value, const std::string& key, double lowest, double highest) {

@@ -1,5 +1,6 @@
 #include "sober/config/config_yaml.hpp"
 
+#include <fmt/format.h>
 #include <yaml-cpp/emitter.h>
 #include <yaml-cpp/emitterstyle.h>
 #include <yaml-cpp/eventhandler.h>
@@ -86,13 +87,13 @@ class ConfigTreeBuilder final : public YAML::EventHandler {
   void count(const ConfigValue& value, std::size_t depth, const std::string& where) {
     bytes_ += value.text.size() + value.key.size();
     if (depth > kDeepestConfig) {
-      throw InputError(where + ": nested more than " + std::to_string(kDeepestConfig) +
-                       " deep, which is the limit");
+      throw InputError(
+          fmt::format("{}: nested more than {} deep, which is the limit", where, kDeepestConfig));
     }
     if (++values_ > kMostConfigValues || bytes_ > kLargestExpandedConfigBytes) {
-      throw InputError(where + ": with its aliases expanded, the config is over the limit of " +
-                       std::to_string(kMostConfigValues) + " values or " +
-                       std::to_string(kLargestExpandedConfigBytes >> 20) + " MiB");
+      throw InputError(
+          fmt::format("{}: with its aliases expanded, the config is over the limit of {} values or {} MiB",
+                      where, kMostConfigValues, kLargestExpandedConfigBytes >> 20));
     }
     for (const ConfigValue& item : value.items) count(item, depth + 1, where);
   }
@@ -169,7 +170,7 @@ std::string yaml_syntax_hint(const std::string& text) {
     const std::size_t found = text.find(mark);
     if (found == std::string::npos) continue;
     const auto line = 1 + std::count(text.data(), text.data() + found, '\n');
-    return std::string(". ") + advice + std::to_string(line) + ".";
+    return fmt::format(". {}{}.", advice, line);
   }
   return "";
 }
@@ -201,8 +202,8 @@ void emit_config_value(YAML::Emitter& out, const ConfigValue& value) {
 
 ConfigValue parse_yaml(const std::string& text, const std::string& origin, LineNumbers lines) {
   if (text.size() > kLargestConfigBytes) {
-    throw InputError(origin + ": it is over the limit of " + std::to_string(kLargestConfigBytes >> 20) +
-                     " MiB for a config");
+    throw InputError(
+        fmt::format("{}: it is over the limit of {} MiB for a config", origin, kLargestConfigBytes >> 20));
   }
   ConfigTreeBuilder builder(origin, lines);
   std::istringstream stream(text);

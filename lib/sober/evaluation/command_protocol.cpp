@@ -1,5 +1,7 @@
 #include "sober/evaluation/command_protocol.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -93,7 +95,7 @@ Outcome batch_cell_outcome(const Table& table, std::size_t row, std::size_t colu
 /// By id. Throws InputError if the output is not a table with the two columns.
 std::map<double, Outcome> batch_table_outcomes(const StreamTail& output, const std::string& objective) {
   const std::string source = "the command's output";
-  if (output.cut) throw InputError(source + " is over " + std::to_string(kKeptBatchBytes >> 20) + " MiB");
+  if (output.cut) throw InputError(fmt::format("{} is over {} MiB", source, kKeptBatchBytes >> 20));
   if (without_padding(output.text).empty()) throw InputError("the command printed no table");
   const Table table = parse_table(output.text, source, {.expected_columns = {"id", objective}});
   const std::size_t id_column = table.column("id");

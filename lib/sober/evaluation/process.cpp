@@ -1,6 +1,7 @@
 #include "sober/evaluation/process.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <signal.h>
 #include <sys/mman.h>
@@ -127,8 +128,7 @@ class ChildProcess {
 
   [[nodiscard]] std::string fault() const {
     if (ending_.si_code == CLD_EXITED) return exit_fault(ending_.si_status);
-    return "was killed by signal " + std::to_string(ending_.si_status) + " (" + strsignal(ending_.si_status) +
-           ")";
+    return fmt::format("was killed by signal {} ({})", ending_.si_status, strsignal(ending_.si_status));
   }
 
  private:

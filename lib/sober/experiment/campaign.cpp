@@ -1,5 +1,7 @@
 #include "sober/experiment/campaign.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 #include <string>
 #include <utility>
@@ -41,8 +43,8 @@ Batch Campaign::ask_initial(Index count) {
   Batch batch;
   batch.points = initial_points(space_, count, rng);
   if (batch.points.cols() < count) {
-    batch.notices.push_back("The space has only " + std::to_string(batch.points.cols()) + " points, of the " +
-                            std::to_string(count) + " asked for.");
+    batch.notices.push_back(
+        fmt::format("The space has only {} points, of the {} asked for.", batch.points.cols(), count));
   }
   add_pending(batch.points);
   return batch;
@@ -62,8 +64,7 @@ Batch Campaign::ask(Index count) {
 void Campaign::tell(const MatrixView& points, const VectorView& values, const Vector& discrepancies) {
   check_points(points);
   if (values.size() != points.cols()) {
-    throw InputError(std::to_string(values.size()) + " values were told for " +
-                     std::to_string(points.cols()) + " points");
+    throw InputError(fmt::format("{} values were told for {} points", values.size(), points.cols()));
   }
   Indices done;
   Indices failed;
@@ -101,8 +102,8 @@ void Campaign::resume_after(Index round, State state) {
 
 void Campaign::check_points(const MatrixView& points) const {
   if (points.rows() != space_.dimension()) {
-    throw InputError("points are columns of " + std::to_string(space_.dimension()) + " coordinates, not of " +
-                     std::to_string(points.rows()));
+    throw InputError(
+        fmt::format("points are columns of {} coordinates, not of {}", space_.dimension(), points.rows()));
   }
   // An old result may lie outside today's bounds, but a model cannot use a level that does not exist.
   for (Index j = 0; j < points.cols(); ++j) {
@@ -111,7 +112,7 @@ void Campaign::check_points(const MatrixView& points) const {
       const double x = points(i, j);
       const bool is_level = x == std::floor(x) && x >= variable.low && x <= variable.high;
       if (!std::isfinite(x) || (variable.log_scale && x <= 0) || (!variable.is_ordered() && !is_level)) {
-        throw InputError("point " + std::to_string(j) + " has an impossible value of " + variable.name);
+        throw InputError(fmt::format("point {} has an impossible value of {}", j, variable.name));
       }
     }
   }

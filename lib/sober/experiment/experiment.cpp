@@ -1,5 +1,7 @@
 #include "sober/experiment/experiment.hpp"
 
+#include <fmt/format.h>
+
 #include <map>
 #include <memory>
 #include <system_error>
@@ -25,9 +27,9 @@ using PlannedRuns = std::vector<std::pair<std::size_t, Index>>;
 PlannedRuns runs_of_shard(const ExperimentConfig& config, Index shard, Index shards) {
   const Index count = std::ssize(config.algorithms) * std::ssize(config.seeds);
   if (shard < 0 || shard >= shards || shards > count) {
-    throw InputError("the shard is " + std::to_string(shard) + "/" + std::to_string(shards) +
-                     ", but it must be I/N with 0 <= I < N <= " + std::to_string(count) +
-                     ", the number of runs");
+    throw InputError(
+        fmt::format("the shard is {}/{}, but it must be I/N with 0 <= I < N <= {}, the number of runs", shard,
+                    shards, count));
   }
   PlannedRuns runs;
   for (Index run = shard; run < count; run += shards) {

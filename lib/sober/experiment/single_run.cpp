@@ -1,5 +1,7 @@
 #include "sober/experiment/single_run.hpp"
 
+#include <fmt/format.h>
+
 #include <cstdint>
 #include <exception>
 #include <string>
@@ -87,8 +89,8 @@ std::optional<Iteration> SingleRun::recover(std::map<Index, Outcome>& known) {
   round.failures.clear();
   campaign_.add_pending(round.batch.points);
   campaign_.resume_after(next_round(), round.batch.state);
-  observer_.notice("Round " + std::to_string(next_round()) + " goes on: " + std::to_string(known.size()) +
-                   " of its " + std::to_string(round.values.size()) + " evaluations are already saved.");
+  observer_.notice(fmt::format("Round {} goes on: {} of its {} evaluations are already saved.", next_round(),
+                               known.size(), round.values.size()));
   return std::move(round);
 }
 
@@ -156,16 +158,16 @@ void SingleRun::record(Iteration& round) {
   writer_.add(round);
   if (!writer_.result().best_value) {
     journal_.remove();
-    throw RunError("all " + std::to_string(round.values.size()) +
-                   " initial evaluations failed. The first: " + round.failures.begin()->second);
+    throw RunError(fmt::format("all {} initial evaluations failed. The first: {}", round.values.size(),
+                               round.failures.begin()->second));
   }
   save_progress();
   journal_.remove();
   observer_.round_finished(round, writer_.result());
   for (const std::string& sentence : round.batch.notices) observer_.notice(sentence);
   if (!round.failures.empty()) {
-    observer_.notice(std::to_string(round.failures.size()) + " of " + std::to_string(round.values.size()) +
-                     " evaluations failed. The first: " + round.failures.begin()->second);
+    observer_.notice(fmt::format("{} of {} evaluations failed. The first: {}", round.failures.size(),
+                                 round.values.size(), round.failures.begin()->second));
   }
 }
 

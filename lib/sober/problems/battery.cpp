@@ -1,5 +1,7 @@
 #include "sober/problems/battery.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -110,8 +112,7 @@ Problem battery_problem(const Spectrum& spectrum, Index pairs) {
     variables.push_back(circuit_variable("r" + std::to_string(k), -2, 2, {0.5, 0.7}));
     variables.push_back(circuit_variable("t" + std::to_string(k), -3, 3, {0, 1.2}));
     if (k == 1) continue;
-    order.push_back(
-        {"t" + std::to_string(k - 1) + " <= t" + std::to_string(k), {{2 * k - 2, 1}, {2 * k, -1}}});
+    order.push_back({fmt::format("t{} <= t{}", k - 1, k), {{2 * k - 2, 1}, {2 * k, -1}}});
   }
   variables.push_back(circuit_variable("noise", 0, 3, {2, 0.5}));
   return circuit_problem("ecm", Space(variables, order), spectrum, largest_modulus);

@@ -86,7 +86,7 @@ std::string comparison_cell_text(const ComparisonCell& cell, int digits, bool be
   if (const auto& error = cell.figure->standard_error)
     text += markup.plus_minus +
             rounded_text(*error > 1e-12 * std::abs(mean) ? *error : 0, *error < 99 ? 2 : digits);
-  return text + " (" + std::to_string(cell.seeds) + (cell.unfinished > 0 ? ", " + unfinished : "") + ")";
+  return fmt::format("{} ({}{})", text, cell.seeds, cell.unfinished > 0 ? ", " + unfinished : "");
 }
 
 std::string mean_rank_text(const ComparisonRow& row, const TableMarkup& markup) {

@@ -1,5 +1,7 @@
 #include "sober/report/summary.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 #include <numeric>
 
@@ -62,7 +64,7 @@ std::string best_point_text(const Problem& problem, const std::vector<RunSummary
     if (run.result.best_value && (best == nullptr || score(run) > score(*best))) best = &run;
   }
   if (best == nullptr) return "";
-  const std::string text = "\nBest point (" + best->label + ", seed " + std::to_string(best->seed) + "):";
+  const std::string text = fmt::format("\nBest point ({}, seed {}):", best->label, best->seed);
   return text + wrapped_point_text(problem, best->result.best_point) +
          recommended_text(problem, best->result);
 }

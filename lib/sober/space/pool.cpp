@@ -1,5 +1,7 @@
 #include "sober/space/pool.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <functional>
 #include <numeric>
@@ -34,7 +36,7 @@ Pool::Pool(FeatureTable features, Indices rows) : features_(std::move(features))
     throw InputError("a pool needs one value of each feature in each row");
   for (Index i = 0; i < size(); ++i) {
     if (const auto rule = features_->space.violation(features_->points.col(i)))
-      throw InputError("row " + std::to_string(row(i)) + " of the pool: " + *rule);
+      throw InputError(fmt::format("row {} of the pool: {}", row(i), *rule));
   }
 }
 

@@ -1,5 +1,7 @@
 #include "sober/tables/batch_file.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <fstream>
@@ -51,7 +53,7 @@ bool is_spent_batch(const std::filesystem::path& file, const Problem& problem, c
 
 std::filesystem::path copy_to_backup(const std::filesystem::path& file) {
   for (int number = 1;; ++number) {
-    std::filesystem::path backup = file.string() + "." + std::to_string(number) + ".bak";
+    std::filesystem::path backup = fmt::format("{}.{}.bak", file.string(), number);
     std::error_code error;
     if (std::filesystem::exists(std::filesystem::symlink_status(backup, error))) continue;
     if (std::filesystem::copy_file(file, backup, error)) return backup;

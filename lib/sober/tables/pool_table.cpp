@@ -1,5 +1,7 @@
 #include "sober/tables/pool_table.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <limits>
 #include <map>
@@ -28,8 +30,7 @@ Indices usable_pool_rows(const Table& table, const std::map<Index, std::string>&
                          const LoadReporter& reporter) {
   if (table.rows() == 0) throw InputError(table.source() + ": it has no rows of data");
   const auto describe = [&](Index row) {
-    return table.source() + ", row " + std::to_string(row + 1) + " (line " + std::to_string(table.line(row)) +
-           "): " + faults.at(row);
+    return fmt::format("{}, row {} (line {}): {}", table.source(), row + 1, table.line(row), faults.at(row));
   };
   if (faults.size() == table.rows()) throw InputError(describe(0) + ", and no other row can be used either");
   Indices usable;
@@ -45,8 +46,8 @@ Indices usable_pool_rows(const Table& table, const std::map<Index, std::string>&
     }
   }
   if (!others.empty()) {
-    reporter.notice(table.source() + ": " + std::to_string(faults.size()) +
-                    " rows are left out in all. The others are " + others + ".");
+    reporter.notice(fmt::format("{}: {} rows are left out in all. The others are {}.", table.source(),
+                                faults.size(), others));
   }
   return usable;
 }

@@ -1,5 +1,7 @@
 #include "sober/tables/table.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -51,14 +53,13 @@ bool Table::is_annotation(const Record& record) const {
 
 void Table::append(const Record& record) {
   if (record.cells.size() > columns()) {
-    throw InputError(at_line(record.line) + ": it has " + std::to_string(record.cells.size()) +
-                     " cells, but the table has " + std::to_string(columns()) +
-                     " columns; put quotes around a cell that holds " +
-                     quoted_excerpt(std::string(1, layout_.delimiter)));
+    throw InputError(fmt::format(
+        "{}: it has {} cells, but the table has {} columns; put quotes around a cell that holds {}",
+        at_line(record.line), record.cells.size(), columns(),
+        quoted_excerpt(std::string(1, layout_.delimiter))));
   }
   if (cell_starts_.size() + record.cells.size() > kMaxTableCells) {
-    throw InputError(source_ + ": it has more than the limit of " + std::to_string(kMaxTableCells) +
-                     " cells");
+    throw InputError(fmt::format("{}: it has more than the limit of {} cells", source_, kMaxTableCells));
   }
   for (std::size_t i = 0; i < record.cells.size(); ++i) {
     characters_ += record.cells[i];
@@ -99,8 +100,8 @@ std::optional<std::size_t> Table::find_column(std::string_view name) const {
   for (std::size_t i = 0; i < columns(); ++i) {
     if (exact ? names_[i] != name : column_key(names_[i]) != key) continue;
     if (found) {
-      throw InputError(at_line(layout_.first_line) + ": columns " + std::to_string(*found + 1) + " and " +
-                       std::to_string(i + 1) + " are both named " + quoted_excerpt(name) + "; rename one");
+      throw InputError(fmt::format("{}: columns {} and {} are both named {}; rename one",
+                                   at_line(layout_.first_line), *found + 1, i + 1, quoted_excerpt(name)));
     }
     found = i;
   }

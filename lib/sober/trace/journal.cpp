@@ -1,6 +1,7 @@
 #include "sober/trace/journal.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -30,8 +31,7 @@ Json parse_journal_line(const std::string& line) {
 /// Why the journal is not that of this round of this run, as a clause; empty if it is.
 std::string journal_mismatch(const Json& head, Index round, const RunDescription& run) {
   if (head.at("round") != round)
-    return "it is of round " + json_text(head.at("round")) + ", and the trace needs round " +
-           std::to_string(round);
+    return fmt::format("it is of round {}, and the trace needs round {}", json_text(head.at("round")), round);
   RunDescription saved;
   saved.config = config_from_json(head.at("config"));
   saved.inputs = head.at("inputs").get<decltype(saved.inputs)>();

@@ -1,5 +1,7 @@
 #include "sober/algorithms/baselines/trust_region.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -17,7 +19,7 @@ constexpr double kLeastRelativeGain = 1e-3;
 constexpr double kMostMovedVariables = 20;
 
 std::string region_entry(Index region, const char* part) {
-  return "region " + std::to_string(region) + " " + part;
+  return fmt::format("region {} {}", region, part);
 }
 
 // Tells the points of a batch apart, so that the state need not hold them whole.

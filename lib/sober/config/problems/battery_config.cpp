@@ -1,5 +1,7 @@
 #include "sober/config/problems/battery_config.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -43,10 +45,10 @@ Spectrum capacitive_part(Spectrum spectrum, const std::string& source, const Loa
   Indices kept = order;
   while (!kept.empty() && spectrum.imaginary[kept.back()] > 0) kept.pop_back();
   if (kept.size() < order.size()) {
-    reporter.notice(source +
-                    ": the highest frequencies are inductive (Im Z > 0), which RC pairs cannot model: " +
-                    std::to_string(order.size() - kept.size()) + " of " + std::to_string(order.size()) +
-                    " points are left out.");
+    reporter.notice(
+        fmt::format("{}: the highest frequencies are inductive (Im Z > 0), which RC pairs cannot model: {} "
+                    "of {} points are left out.",
+                    source, order.size() - kept.size(), order.size()));
   }
   for (std::vector<double>* column : {&spectrum.hertz, &spectrum.real, &spectrum.imaginary})
     *column = to_list(entries(from_list(*column), kept));
@@ -68,9 +70,10 @@ Spectrum read_spectrum(const std::filesystem::path& file) {
   const bool named = std::ranges::all_of(
       names, [&](const std::string& name) { return table.find_column(name).has_value(); });
   if (!named && table.columns() != names.size()) {
-    throw InputError(table.source() + ": it has " + std::to_string(table.columns()) +
-                     " columns. A spectrum needs three (Hz, Re Z, Im Z), or columns named frequency_hz, "
-                     "z_real and z_imag");
+    throw InputError(
+        fmt::format("{}: it has {} columns. A spectrum needs three (Hz, Re Z, Im Z), or columns named "
+                    "frequency_hz, z_real and z_imag",
+                    table.source(), table.columns()));
   }
   std::array<std::size_t, 3> positions = {0, 1, 2};
   for (std::size_t k = 0; named && k < names.size(); ++k) positions.at(k) = table.column(names[k]);

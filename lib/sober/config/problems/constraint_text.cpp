@@ -1,5 +1,7 @@
 #include "sober/config/problems/constraint_text.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cctype>
 #include <charconv>
@@ -61,7 +63,7 @@ class ConstraintParser {
   [[noreturn]] void refuse(std::size_t position, const std::string& cause) const {
     const auto starts_character = [](unsigned char byte) { return (byte & 0xC0U) != 0x80U; };
     const auto characters = std::count_if(text_.begin(), text_.begin() + position, starts_character);
-    throw InputError(quoted_excerpt(text_) + ", position " + std::to_string(characters + 1) + ": " + cause);
+    throw InputError(fmt::format("{}, position {}: {}", quoted_excerpt(text_), characters + 1, cause));
   }
 
   [[noreturn]] void refuse_unexpected(const std::string& expected) const {
@@ -205,8 +207,8 @@ class ConstraintParser {
 
 LinearConstraint parse_constraint(std::string_view text, const std::vector<std::string>& names) {
   if (text.size() > kLongestConstraint) {
-    throw InputError(quoted_excerpt(text) + " is longer than the limit of " +
-                     std::to_string(kLongestConstraint) + " bytes");
+    throw InputError(
+        fmt::format("{} is longer than the limit of {} bytes", quoted_excerpt(text), kLongestConstraint));
   }
   return ConstraintParser(text, names).parse();
 }

@@ -1,5 +1,7 @@
 #include "sober/config/problems/dimacs.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
@@ -106,8 +108,8 @@ class DimacsParser {
   void check_complete() const {
     if (clause_open_) fail("the last clause does not end with 0; is the file cut short?");
     if (declared_clauses_ && *declared_clauses_ != std::ssize(formula_.clauses)) {
-      throw InputError(source_ + ": the 'p' line promises " + std::to_string(*declared_clauses_) +
-                       " clauses, but there are " + std::to_string(formula_.clauses.size()));
+      throw InputError(fmt::format("{}: the 'p' line promises {} clauses, but there are {}", source_,
+                                   *declared_clauses_, formula_.clauses.size()));
     }
     if (formula_.variable_count == 0) throw InputError(source_ + ": there is no clause with a variable");
   }
@@ -125,8 +127,8 @@ class DimacsParser {
         *value <= static_cast<double>(highest)) {
       return static_cast<Index>(*value);
     }
-    fail(what + (" is " + quoted_excerpt(word)) + ", but must be a whole number from " +
-         std::to_string(lowest) + " to " + std::to_string(highest));
+    fail(fmt::format("{} is {}, but must be a whole number from {} to {}", what, quoted_excerpt(word), lowest,
+                     highest));
   }
 
   /// The format has no commas, and nothing in a file could say what one means.
@@ -135,7 +137,7 @@ class DimacsParser {
   }
 
   [[noreturn]] void fail(const std::string& cause) const {
-    throw InputError(source_ + ", line " + std::to_string(line_) + ": " + cause);
+    throw InputError(fmt::format("{}, line {}: {}", source_, line_, cause));
   }
 
   std::string source_;

@@ -1,5 +1,7 @@
 #include "sober/config/problems/instance_tables.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 #include <cstdlib>
 #include <string>
@@ -20,8 +22,8 @@ Table read_instance_table(const std::filesystem::path& path, const TableOptions&
                           std::size_t max_rows) {
   Table table = read_table(path, options);
   if (table.rows() == 0 || table.rows() > max_rows) {
-    throw InputError(table.source() + ": it has " + std::to_string(table.rows()) +
-                     " rows of data, but needs from 1 to " + std::to_string(max_rows));
+    throw InputError(fmt::format("{}: it has {} rows of data, but needs from 1 to {}", table.source(),
+                                 table.rows(), max_rows));
   }
   return table;
 }
@@ -54,7 +56,7 @@ std::vector<PestField> read_pest_fields(const std::filesystem::path& path) {
   read_shares("spread", [](PestField& field) { return &field.spread; });
   for (int pesticide = 0; pesticide < kPesticides; ++pesticide) {
     for (int uses = 0; uses < kPestStages; ++uses) {
-      read_shares("control_" + std::to_string(pesticide + 1) + "_" + std::to_string(uses),
+      read_shares(fmt::format("control_{}_{}", pesticide + 1, uses),
                   [=](PestField& field) { return &field.control[pesticide][uses]; });
     }
   }

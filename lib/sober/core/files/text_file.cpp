@@ -1,5 +1,6 @@
 #include "sober/core/files/text_file.hpp"
 
+#include <fmt/format.h>
 #include <iconv.h>
 #include <zlib.h>
 
@@ -96,8 +97,9 @@ std::string decode_narrow_lines(std::string_view bytes, const std::string& sourc
     text.resize(start);
     if (!windows) windows.emplace("WINDOWS-1252");
     if (!windows->append(line, text)) {
-      throw InputError(source + ", line " + std::to_string(number) +
-                       ": the text is neither Unicode nor Windows-1252; save the file as UTF-8");
+      throw InputError(
+          fmt::format("{}, line {}: the text is neither Unicode nor Windows-1252; save the file as UTF-8",
+                      source, number));
     }
   }
   return text;

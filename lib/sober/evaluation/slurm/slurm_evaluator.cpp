@@ -1,5 +1,7 @@
 #include "sober/evaluation/slurm/slurm_evaluator.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <list>
 #include <map>
@@ -221,7 +223,7 @@ class SlurmRound {
     WatchedArray& array = arrays_.back();
     for (Index i = 0; i < size; ++i) array.open.emplace(i, WatchedTask{tasks[i]});
     const std::string id = array.files.submit(settings_);
-    tell("Submitted Slurm job " + id + " with " + std::to_string(size) + (size == 1 ? " task." : " tasks."));
+    tell(fmt::format("Submitted Slurm job {} with {}{}", id, size, size == 1 ? " task." : " tasks."));
   }
 
   bool cancel_all() {
