@@ -2,7 +2,9 @@
 #include "sober/algorithms/registry.hpp"
 #include "sober/config/problems/builtin_problems.hpp"
 #include "sober/core/spelling.hpp"
+#include "sober/model/model_options.hpp"
 #include "sober/report/text_layout.hpp"
+#include "sober/selection/method_options.hpp"
 
 namespace sober::app {
 namespace {

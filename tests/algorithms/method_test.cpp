@@ -5,13 +5,13 @@
 #include <string>
 
 #include "sober/algorithms/next_batch.hpp"
-#include "sober/algorithms/recommendation.hpp"
 #include "sober/config/experiment_config.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/linalg.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/gp/stationary_kernel.hpp"
+#include "sober/model/recommendation.hpp"
 #include "sober/quadrature/worst_case_error.hpp"
 #include "sober/sampling/thompson_target.hpp"
 #include "sober/sampling/weights.hpp"
@@ -116,16 +116,16 @@ TEST_CASE("under an ensemble, π is the members' mean chance of improvement") {
   const auto wide = std::make_shared<Posterior>(square.model_at(-3));
   const Ensemble ensemble({{std::make_shared<Posterior>(square.model), 0.9, 0}, {wide, 0.7, 0}},
                           from_list({0.3, 0.7}));
-  const Belief belief{square.model, 0.8, &ensemble};
+  const FittedModel model{square.model, {}, 0.8, std::make_shared<Ensemble>(ensemble)};
   const MethodOptions options;
-  const Target target = first_target(belief, options, square.rng);
+  const Target target = first_target(model, options, square.rng);
   Candidates candidates{square.points, Vector::Zero(3000), {}};
   target(candidates);
   const Vector exact =
       times(square.points, normalise(AcquisitionFunction().logs(ensemble.committee(square.points))));
   REQUIRE((times(square.points, normalise(candidates.log_weights)) - exact).norm() > 0.1);
   const Selection chosen =
-      select_batch(belief, ensemble, target, candidates, options, {}, 10, 2.9, square.rng);
+      select_batch(model, ensemble, target, candidates, options, {}, 10, 2.9, square.rng);
   CHECK((times(chosen.target_points, chosen.target_weights) - exact).norm() < 0.03);
 }
 

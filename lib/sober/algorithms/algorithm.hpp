@@ -9,26 +9,10 @@
 #include "sober/core/random.hpp"
 #include "sober/core/types.hpp"
 #include "sober/inference/estimate.hpp"
+#include "sober/model/history.hpp"
 #include "sober/space/space.hpp"
 
 namespace sober {
-
-/// All that an algorithm may know of the objective. Points are columns, oldest first.
-struct History {
-  explicit History(Index dimension) : points(dimension, 0), failed(dimension, 0), pending(dimension, 0) {}
-
-  Matrix points;
-  /// One for each of `points`; larger is better (see to_score). Finite, or −∞ under Goal::evidence.
-  Vector scores;
-  /// One for each of `points`, or empty: ln of the distance between the simulation and the data.
-  Vector discrepancies;
-  Matrix failed;
-  Matrix pending;
-};
-
-/// What an algorithm carries from one round to the next: a few finite numbers, which the trace stores.
-/// Every algorithm also works from an empty state.
-using State = std::map<std::string, std::vector<double>>;
 
 struct Request {
   const Space& space;

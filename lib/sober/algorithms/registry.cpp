@@ -32,6 +32,14 @@ std::unique_ptr<Algorithm> make_paper_sober(TargetKind target, OptionReader& rea
 
 }  // namespace
 
+std::shared_ptr<const Algorithm> default_climber() {
+  SoberOptions options;
+  // Only the highest peak is wanted here: the evidence method follows the rivals itself.
+  options.local_share = 0.6;
+  options.basins = 0;
+  return std::make_shared<Sober>(options);
+}
+
 const std::vector<AlgorithmEntry>& algorithm_registry() {
   static const std::vector<AlgorithmEntry> registry = with_evidence_entries(baselines::with_baselines({
       {"sober", "SOBER with bounded models, a local region and rival basins (the default)",

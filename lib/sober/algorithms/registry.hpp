@@ -1,23 +1,16 @@
 #pragma once
 
-#include <functional>
 #include <memory>
-#include <string_view>
 #include <vector>
 
-#include "sober/algorithms/algorithm.hpp"
-#include "sober/algorithms/sober/options.hpp"
-#include "sober/core/options.hpp"
+#include "sober/algorithms/entry.hpp"
 
 namespace sober {
 
-struct AlgorithmEntry {
-  std::string_view name;
-  std::string_view summary;
-  /// Reads every option of the algorithm. Defaults may depend on the kind of space and on the goal.
-  std::function<std::unique_ptr<Algorithm>(OptionReader&, const Space&, Goal)> make;
-};
-
 const std::vector<AlgorithmEntry>& algorithm_registry();
+
+/// The optimiser with which an evidence method climbs to the top of a posterior. The registry alone knows
+/// more than one method.
+std::shared_ptr<const Algorithm> default_climber();
 
 }  // namespace sober

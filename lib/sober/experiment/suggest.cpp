@@ -7,8 +7,8 @@
 
 #include "sober/algorithms/evidence/infer_evidence.hpp"
 #include "sober/algorithms/next_batch.hpp"
-#include "sober/algorithms/recommendation.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/model/recommendation.hpp"
 #include "sober/report/summary.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/point_table.hpp"

@@ -11,6 +11,7 @@
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/simd.hpp"
+#include "sober/core/subsample.hpp"
 #include "sober/gp/parabolic.hpp"
 #include "sober/quadrature/nystrom.hpp"
 #include "sober/quadrature/recombination.hpp"
@@ -23,6 +24,8 @@ constexpr Index kLeastDistillationLandmarks = 100;
 constexpr Index kMostHyperposteriorPoints = 256;
 // A step of a chain takes two or three of them, and a node of the quadrature one.
 constexpr Index kMostChainPoints = 128;
+// As in the single GP that the members stand in for.
+constexpr double kBestShareOfMember = 0.7;
 
 // Up to `count` of 0 … total − 1.
 Indices evenly_spaced(Index total, Index count) {
@@ -36,15 +39,6 @@ Matrix standardised_samples(const Hypersamples& samples) {
   const Vector variances = times(scaled.cwiseAbs2(), samples.weights);
   for (Index i = 0; i < scaled.rows(); ++i) scaled.row(i) /= std::max(std::sqrt(variances[i]), 1e-9);
   return scaled;
-}
-
-// The best 70%, and the rest at random.
-Indices member_data(Index size, Index limit, Rng& rng) {
-  if (size <= limit) return first_indices(size);
-  const Index best = limit * 7 / 10;
-  Indices data = first_indices(best);
-  for (const Index k : rng.subset(size - best, limit - best)) data.push_back(best + k);
-  return data;
 }
 
 Ensemble::Member plain_member(const Posterior& posterior, const Matrix& pending) {
@@ -86,7 +80,8 @@ std::shared_ptr<const Ensemble> fully_bayesian_model(const PointEstimate& estima
                 : distilled_samples(HyperparameterLoss(family, fit_points, fit_values, estimate.noise),
                                     estimate.hyperparameters, options, rng);
 
-  const Indices data = member_data(estimate.values.size(), options.points, rng);
+  const Indices data =
+      Subsample{options.points, kBestShareOfMember}.of_ranked(first_indices(estimate.values.size()), rng);
   const Matrix points = columns(estimate.points, data);
   const Vector values = entries(estimate.values, data);
   const Matrix recent = pending.rightCols(std::min(pending.cols(), options.points / 2));

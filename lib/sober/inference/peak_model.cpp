@@ -8,8 +8,8 @@
 #include "sober/core/linalg.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
-#include "sober/gp/fit.hpp"
 #include "sober/gp/stationary_kernel.hpp"
+#include "sober/model/fitted_model.hpp"
 #include "sober/sampling/weights.hpp"
 
 namespace sober {
@@ -30,6 +30,15 @@ constexpr double kLargestSlopeMisfit = 0.01;
 constexpr Index kMostSlopePoints = 400;
 // An error beyond this says no more than that the model is wrong there.
 constexpr double kLargestCountedError = 5;
+// A rival's model only has to lead uphill. That of a peak that counts is integrated, and so is fitted with
+// care.
+constexpr Index kRivalFitPoints = 100;
+constexpr Index kRivalFitEvaluations = 8;
+constexpr Index kPeakFitPoints = 200;
+constexpr Index kPeakFitEvaluations = 14;
+// Each variable has a length scale to find, but the cost grows as the cube.
+constexpr Index kFitPointsAVariable = 30;
+constexpr Index kMostPeakFitPoints = 360;
 
 Quadratic flat_trend(Index size) {
   return {0, Vector::Zero(size), Matrix::Zero(size, size), 1};
@@ -105,19 +114,21 @@ PeakModel::PeakModel(const Survey& survey, const Peak& peak, const Indices& data
       scale_(form.linear_depths * depth_) {
   fit_trend(survey, data);
   if (!peak.resolved && trend_.unexplained_share > kLargestSlopeMisfit) trend_ = flat_trend(frame_.size());
-  const StationaryFamily family(form.kernel, encode(survey.space, frame_), 1.0);
-  const Indices subset = some_results(data,
-                                      !peak.counts    ? 100
-                                      : peak.resolved ? std::clamp<Index>(30 * survey.freedom(), 200, 360)
-                                                      : 200,
-                                      rng);
-  const HyperparameterLoss loss(
-      family, columns(survey.points, subset), leftovers(survey, subset),
-      {.typical = form.noise_ratio, .lowest = std::min(form.noise_ratio / 10, 1e-8)});
-  Vector start = loss.prior().mean;
-  start.head(start.size() - 1).array() += form.log_stretch;
-  residuals_ = make_posterior(family, fit_hyperparameters(loss, start, peak.counts ? 14 : 8),
-                              columns(survey.points, data), leftovers(survey, data));
+  const Index fit_points = !peak.counts    ? kRivalFitPoints
+                           : peak.resolved ? std::clamp<Index>(kFitPointsAVariable * survey.freedom(),
+                                                               kPeakFitPoints, kMostPeakFitPoints)
+                                           : kPeakFitPoints;
+  const Indices all = first_indices(std::ssize(data));
+  const TrainingData training{columns(survey.points, data), leftovers(survey, data), all,
+                              some_results(all, fit_points, rng)};
+  const auto family = std::make_shared<StationaryFamily>(form.kernel, encode(survey.space, frame_));
+  const Hypothesis hypothesis{
+      family,
+      peak.counts ? kPeakFitEvaluations : kRivalFitEvaluations,
+      end_to_end(Vector(family->prior().mean.array() + form.log_stretch),
+                 Vector::Constant(1, std::log(form.noise_ratio))),
+      {.typical = form.noise_ratio, .lowest = std::min(form.noise_ratio / 10, NoisePrior().lowest)}};
+  residuals_ = fit_model(training, {hypothesis}, {}, rng).posterior;
 }
 
 PeakModel PeakModel::refitted(const Survey& survey, const Indices& data) const {

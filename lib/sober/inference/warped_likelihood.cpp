@@ -4,23 +4,16 @@
 #include <cmath>
 
 #include "sober/core/selection.hpp"
-#include "sober/gp/fit.hpp"
-#include "sober/gp/stationary_kernel.hpp"
+#include "sober/model/model_options.hpp"
 
 namespace sober {
 namespace {
 
+// The fit starts afresh each round, so it is kept small.
 constexpr Index kWholeSpaceFitPoints = 200;
 constexpr Index kWholeSpaceFitSteps = 20;
-
-Indices highest_and_random(const Vector& values, Index count, Rng& rng) {
-  Indices order = largest(values, values.size());
-  if (values.size() <= count) return order;
-  Indices chosen(order.begin(), order.begin() + count / 2);
-  for (const Index k : rng.subset(values.size() - count / 2, count - count / 2))
-    chosen.push_back(order[count / 2 + k]);
-  return chosen;
-}
+// The highest results shape the peak, and the others show where the likelihood is nothing.
+constexpr double kHighestShare = 0.5;
 
 }  // namespace
 
@@ -58,14 +51,13 @@ Matrix WarpedLikelihood::covariance(const MatrixView& a, const MatrixView& b) co
   return result;
 }
 
-Posterior fit_whole_space(const Space& space, const Matrix& points, const Vector& values, Index most_points,
-                          Rng& rng) {
-  const StationaryFamily family(simd::Radial::rbf, encode(space));
-  const Indices fitted = highest_and_random(values, kWholeSpaceFitPoints, rng);
-  const HyperparameterLoss loss(family, columns(points, fitted), entries(values, fitted));
-  const Indices data = highest_and_random(values, most_points, rng);
-  return make_posterior(family, fit_hyperparameters(loss, {}, kWholeSpaceFitSteps), columns(points, data),
-                        entries(values, data));
+FittedModel whole_space_model(const Space& space, const Matrix& points, const Vector& values,
+                              Index most_points, const Matrix& pending, Rng& rng) {
+  TrainingData data{points, values};
+  data.fitted = Subsample{kWholeSpaceFitPoints, kHighestShare}.of_values(values, rng);
+  data.modelled = Subsample{most_points, kHighestShare}.of_values(values, rng);
+  const Hypothesis hypothesis{stationary_family(KernelKind::rbf, encode(space)), kWholeSpaceFitSteps};
+  return fit_model(data, {hypothesis}, {pending}, rng);
 }
 
 WarpedLikelihood fit_warped_likelihood(const Space& space, const Matrix& points,
@@ -76,7 +68,7 @@ WarpedLikelihood fit_warped_likelihood(const Space& space, const Matrix& points,
   for (double& value : values)
     value =
         warp == LikelihoodWarp::log ? std::log1p(std::exp(value)) : std::sqrt(2 * (std::exp(value) - floor));
-  const Posterior fitted = fit_whole_space(space, points, values, most_points, rng);
+  const Posterior fitted = whole_space_model(space, points, values, most_points, {}, rng).posterior;
   // Far from every result the likelihood is taken to be 0: any other level would hold all the evidence.
   const Vector solved = fitted.solve(fitted.values());
   const Level level{0, std::max(solved.dot(fitted.values()) / static_cast<double>(solved.size()), 1e-200)};

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "sober/gp/posterior.hpp"
+#include "sober/model/fitted_model.hpp"
 #include "sober/space/space.hpp"
 
 namespace sober {
@@ -36,8 +36,8 @@ class WarpedLikelihood final : public Surrogate {
 
 /// An RBF GP on the whole space, with maximum-likelihood hyperparameters. Of more than `most_points` results
 /// it sees the highest half of that number, and others at random. Throws NumericalError.
-Posterior fit_whole_space(const Space& space, const Matrix& points, const Vector& values, Index most_points,
-                          Rng& rng);
+FittedModel whole_space_model(const Space& space, const Matrix& points, const Vector& values,
+                              Index most_points, const Matrix& pending, Rng& rng);
 
 /// At least one log-likelihood must be finite. Throws NumericalError.
 WarpedLikelihood fit_warped_likelihood(const Space& space, const Matrix& points,

@@ -3,9 +3,10 @@
 #include <optional>
 #include <string>
 
-#include "sober/algorithms/algorithm.hpp"
-#include "sober/algorithms/sober/options.hpp"
-#include "sober/gp/posterior.hpp"
+#include "sober/gp/warp.hpp"
+#include "sober/model/fitted_model.hpp"
+#include "sober/model/history.hpp"
+#include "sober/model/model_options.hpp"
 
 namespace sober {
 
@@ -27,32 +28,18 @@ struct PoolModelOptions {
   [[nodiscard]] std::optional<std::string> obstacle(const Pool& pool) const;
 };
 
-/// A GP on warped scores, best first, and conditioned on the pending rows. The request's space must outlive
-/// it.
-struct PoolModel {
-  Posterior posterior;
-  /// The largest posterior mean at a result or a pending row.
-  double eta;
-  /// The request's state with the fitted hyperparameters, for the batch.
-  State state;
-  /// Null unless the hyperparameters are distilled.
-  std::shared_ptr<const Ensemble> ensemble = {};
-};
+/// Of the order of `model_points`, so that pending rows cost about as much as the results.
+inline constexpr Index kMostPendingRows = 5000;
 
-/// Fits a GP to the history of a pool. A failed row counts as a poor result, so that its like are picked
-/// less. Throws NumericalError.
-PoolModel fit_pool_model(const Request& request, const PoolModelOptions& options, Rng& rng,
-                         const EnsembleOptions& distillation = {}, Precision precision = Precision::exact);
+/// A GP on the warped scores of a pool, with failed rows as poor results. It is fitted from the
+/// hyperparameters in `state`, and leaves the new ones there. The pool must outlive it. Throws
+/// NumericalError.
+FittedModel fit_pool(const Pool& pool, const History& history, const PoolModelOptions& options,
+                     const Conditioning& conditioning, State& state, Rng& rng);
 
 std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const PoolModelOptions& options);
 
-/// The `count` rows of the largest posterior mean that the request allows, best first: those whose variance,
-/// which costs far more, is worth working out.
-Matrix best_rows_by_mean(const Request& request, const Posterior& model, Index count);
-
-/// Up to `count` rows that the request allows and that are least like any result: those of the largest
-/// posterior variance, out of a shortlist that a small model of random results draws up. The runners-up stay
-/// in `state`, and join the next shortlist.
-Matrix most_novel_rows(const Request& request, const Posterior& model, Index count, State& state, Rng& rng);
+/// The kernel that suits any space by default. The space must outlive it.
+std::shared_ptr<const KernelFamily> default_kernel_family(const Space& space);
 
 }  // namespace sober

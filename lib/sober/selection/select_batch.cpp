@@ -50,17 +50,16 @@ Candidates unsieved_shortlist(const Candidates& candidates, const Target& target
   return shortlist;
 }
 
-Candidates thompson_candidates(const Belief& belief, const Candidates& candidates,
+Candidates thompson_candidates(const FittedModel& model, const Candidates& candidates,
                                const MethodOptions& options, Index count, double share, Rng& rng) {
-  const bool pathwise =
-      belief.ensemble == nullptr && belief.posterior.kernel()->frequencies(1, rng).size() > 0;
+  const bool pathwise = model.ensemble == nullptr && model.posterior.kernel()->frequencies(1, rng).size() > 0;
   const Index size = shortlist_size(pathwise ? kPathwiseShortlist : kJointShortlist, share, count);
   const Candidates shortlist = candidates.subset(
       draw_distinct(temper(candidates.log_weights, 2 * static_cast<double>(count)), size, rng));
   const auto samples = static_cast<Index>(static_cast<double>(options.thompson_samples) * share);
   return weigh_by_maxima(shortlist,
-                         pathwise ? pathwise_draws(belief.posterior, shortlist.points)
-                                  : joint_draws(belief.model(), shortlist.points),
+                         pathwise ? pathwise_draws(model.posterior, shortlist.points)
+                                  : joint_draws(model.surrogate(), shortlist.points),
                          std::max(samples, 2 * count), 2 * count, rng);
 }
 
@@ -81,41 +80,36 @@ void consult_ensemble(const Ensemble& ensemble, const MethodOptions& options, Ca
   }
 }
 
-Acquisition single_acquisition(const Belief& belief, const MethodOptions& options,
+Acquisition single_acquisition(const FittedModel& model, const MethodOptions& options,
                                const Prediction& reference, const Rng& rng) {
-  if (options.custom_acquisition) return options.custom_acquisition(belief.posterior, belief.eta);
+  if (options.custom_acquisition) return options.custom_acquisition(model.posterior, model.eta);
   if (options.acquisition == AcquisitionKind::none) return {};
   return [function =
-              acquisition_function(options.acquisition, options, reference, belief.eta, rng.derive("maxima")),
-          &belief](const Matrix& /*points*/, const Prediction& prediction) {
-    return function.relative(Committee::of_one(prediction, belief.eta, belief.posterior.noise_variance()));
+              acquisition_function(options.acquisition, options, reference, model.eta, rng.derive("maxima")),
+          &model](const Matrix& /*points*/, const Prediction& prediction) {
+    return function.relative(Committee::of_one(prediction, model.eta, model.posterior.noise_variance()));
   };
 }
 
 }  // namespace
 
-const Surrogate& Belief::model() const {
-  return ensemble != nullptr ? static_cast<const Surrogate&>(*ensemble) : posterior;
-}
-
-Target first_target(const Belief& belief, const MethodOptions& options, const Rng& rng) {
+Target first_target(const FittedModel& model, const MethodOptions& options, const Rng& rng) {
   AcquisitionKind kind = options.target_function();
-  if (kind == AcquisitionKind::lfi) return improvement_target(belief.posterior, belief.eta);
+  if (kind == AcquisitionKind::lfi) return improvement_target(model.posterior, model.eta);
   // One GP cannot disagree with itself. Its variance is the nearest thing.
   if (needs_ensemble(kind)) kind = AcquisitionKind::qbmgp;
   // Any maxima are drawn for the first candidates, and then kept: π must not move while it is sampled.
   const auto function = std::make_shared<std::optional<AcquisitionFunction>>();
-  return [belief, &options, kind, function, stream = rng.derive("target")](Candidates& candidates) {
-    candidates.prediction = belief.posterior.predict(candidates.points);
+  return [&model, &options, kind, function, stream = rng.derive("target")](Candidates& candidates) {
+    candidates.prediction = model.posterior.predict(candidates.points);
     if (candidates.size() == 0) return;
-    if (!*function)
-      *function = acquisition_function(kind, options, candidates.prediction, belief.eta, stream);
+    if (!*function) *function = acquisition_function(kind, options, candidates.prediction, model.eta, stream);
     candidates.log_weights += (*function)->logs(
-        Committee::of_one(candidates.prediction, belief.eta, belief.posterior.noise_variance()));
+        Committee::of_one(candidates.prediction, model.eta, model.posterior.noise_variance()));
   };
 }
 
-Selection select_batch(const Belief& belief, const Surrogate& integrand, const Target& target,
+Selection select_batch(const FittedModel& model, const Surrogate& integrand, const Target& target,
                        const Candidates& candidates, const MethodOptions& options, QuadratureStep step,
                        Index count, double share, Rng& rng) {
   step.kind = options.quadrature;
@@ -126,14 +120,14 @@ Selection select_batch(const Belief& belief, const Surrogate& integrand, const T
   const Stopwatch stopwatch;
   std::optional<Candidates> corrected;
   if (options.target == TargetKind::thompson) {
-    corrected = thompson_candidates(belief, candidates, options, count, share, rng);
-  } else if (belief.ensemble != nullptr) {
+    corrected = thompson_candidates(model, candidates, options, count, share, rng);
+  } else if (model.ensemble != nullptr) {
     corrected = unsieved_shortlist(candidates, target, shortlist_size(kEnsembleShortlist, share, count), rng);
   }
-  if (belief.ensemble != nullptr) {
-    consult_ensemble(*belief.ensemble, options, *corrected, step, rng);
+  if (model.ensemble != nullptr) {
+    consult_ensemble(*model.ensemble, options, *corrected, step, rng);
   } else {
-    step.acquisition = single_acquisition(belief, options, candidates.prediction, rng);
+    step.acquisition = single_acquisition(model, options, candidates.prediction, rng);
   }
   const double seconds = stopwatch.seconds();
   Selection selection =
@@ -141,21 +135,8 @@ Selection select_batch(const Belief& belief, const Surrogate& integrand, const T
   selection.sampling_seconds = seconds;
   if (options.hyperparameters.method != HyperparameterMethod::mle)
     selection.diagnostics["ensemble_size"] =
-        belief.ensemble != nullptr ? static_cast<double>(belief.ensemble->size()) : 1;
+        model.ensemble != nullptr ? static_cast<double>(model.ensemble->size()) : 1;
   return selection;
-}
-
-void add_phase_seconds(const Selection& selection, Batch& batch) {
-  batch.phase_seconds["sampling"] += selection.sampling_seconds;
-  batch.phase_seconds["test_functions"] += selection.test_function_seconds;
-  batch.phase_seconds["recombination"] += selection.recombination_seconds;
-  if (selection.thinning_seconds > 0) batch.phase_seconds["thinning"] += selection.thinning_seconds;
-  if (selection.error_seconds > 0) batch.phase_seconds["worst_case_error"] += selection.error_seconds;
-}
-
-void add_diagnostics(const Selection& selection, Batch& batch) {
-  batch.diagnostics["effective_size"] = selection.effective_size;
-  batch.diagnostics.insert(selection.diagnostics.begin(), selection.diagnostics.end());
 }
 
 }  // namespace sober

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "sober/algorithms/algorithm.hpp"
-#include "sober/algorithms/recommendation.hpp"
 #include "sober/core/config_value.hpp"
+#include "sober/model/recommendation.hpp"
 #include "sober/problems/problem.hpp"
 
 namespace sober {

@@ -12,18 +12,15 @@ namespace {
 
 constexpr const char* kHyperparametersName = "hyperparameters";
 
-Model fit_whole_history(const Request& request, const BaselineOptions& options, State& state, Rng& rng) {
-  if (request.space.pool()) {
-    // Each method allows for pending rows in its own way.
-    History finished = request.history;
-    finished.pending.resize(request.space.dimension(), 0);
-    PoolModel fitted = fit_pool_model(
-        {request.space, finished, request.goal, request.batch_size, request.state}, options.pool_model, rng);
-    state = std::move(fitted.state);
-    return {std::move(fitted.posterior), Vector(), fitted.eta};
+FittedModel fit_whole_history(const Request& request, const BaselineOptions& options, State& state,
+                              Rng& rng) {
+  // Each method allows for pending points in its own way.
+  if (const auto& pool = request.space.pool()) {
+    state = request.state;
+    return fit_pool(*pool, request.history, options.pool_model, {}, state, rng);
   }
-  Model model = fit_model(request, first_indices(request.history.scores.size()), options.model,
-                          stored_numbers(request.state, kHyperparametersName), rng);
+  FittedModel model = fit_model(request, first_indices(request.history.scores.size()), options.model,
+                                stored_numbers(request.state, kHyperparametersName), rng);
   state[kHyperparametersName] = to_list(model.hyperparameters);
   return model;
 }
@@ -44,7 +41,7 @@ void BaselineOptions::read(OptionReader& reader, const Space& space) {
   reader.integer("searches", searches, 1, 100'000);
 }
 
-Round::Round(const Request& request, const BaselineOptions& options, const Model& model)
+Round::Round(const Request& request, const BaselineOptions& options, const FittedModel& model)
     : request_(request),
       options_(options),
       model_(model),
@@ -84,7 +81,7 @@ std::optional<std::string> Baseline::obstacle(const Space& space, Goal goal) con
 Batch Baseline::propose(const Request& request, Rng& rng) const {
   Batch batch;
   Stopwatch stopwatch;
-  const Model model = fit_whole_history(request, options_, batch.state, rng);
+  const FittedModel model = fit_whole_history(request, options_, batch.state, rng);
   batch.phase_seconds["fit"] = stopwatch.lap();
   Round round(request, options_, model);
   choose(round, rng);

@@ -35,11 +35,11 @@ class Round {
   static constexpr Index kLargestPart = 500;
 
   /// All three must outlive it.
-  Round(const Request& request, const BaselineOptions& options, const Model& model);
+  Round(const Request& request, const BaselineOptions& options, const FittedModel& model);
 
   [[nodiscard]] const Request& request() const { return request_; }
   [[nodiscard]] const Space& space() const { return request_.space; }
-  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const FittedModel& model() const { return model_; }
   [[nodiscard]] const Posterior& posterior() const { return model_.posterior; }
   /// How many candidates to seek for a part of `count` points.
   [[nodiscard]] Index candidates_for(Index count) const;
@@ -58,7 +58,7 @@ class Round {
  private:
   const Request& request_;
   const BaselineOptions& options_;
-  const Model& model_;
+  const FittedModel& model_;
   PointSet taken_;
   Matrix batch_;
 };

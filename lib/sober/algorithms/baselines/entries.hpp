@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "sober/algorithms/registry.hpp"
+#include "sober/algorithms/entry.hpp"
 
 namespace sober::baselines {
 

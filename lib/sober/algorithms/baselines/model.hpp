@@ -1,9 +1,10 @@
 #pragma once
 
 #include "sober/algorithms/algorithm.hpp"
-#include "sober/algorithms/sober/options.hpp"
+#include "sober/core/options.hpp"
 #include "sober/core/simd.hpp"
-#include "sober/gp/posterior.hpp"
+#include "sober/gp/warp.hpp"
+#include "sober/model/fitted_model.hpp"
 
 namespace sober::baselines {
 
@@ -18,24 +19,10 @@ struct ModelOptions {
   void read(OptionReader& reader);
 };
 
-/// A GP on warped scores, which knows nothing of pending points.
-struct Model {
-  Posterior posterior;
-  /// The logs of the length scales, ordered variables first, and then of the noise ratio.
-  Vector hyperparameters;
-  /// The largest posterior mean at a result.
-  double eta;
-};
-
 /// Fits to the history's `results`, from `start` if it has the right size. All scores are warped together, so
-/// that models of different results share a scale. A failure counts as a poor result. Throws NumericalError.
-Model fit_model(const Request& request, const Indices& results, const ModelOptions& options,
-                const Vector& start, Rng& rng);
-
-/// `limit` positions, or all for 0: the best `share` of them, best first, and the rest at random.
-Indices best_and_random(const Vector& values, Index limit, double share, Rng& rng);
-
-/// Empty if the state has no such entry.
-Vector stored_numbers(const State& state, const std::string& name);
+/// that models of different results share a scale. A failure counts as a poor result, and pending points are
+/// left to the method. Throws NumericalError.
+FittedModel fit_model(const Request& request, const Indices& results, const ModelOptions& options,
+                      const Vector& start, Rng& rng);
 
 }  // namespace sober::baselines

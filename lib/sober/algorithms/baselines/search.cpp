@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "sober/acquisition/improvement.hpp"
+#include "sober/algorithms/pool_shortlist.hpp"
 #include "sober/core/linalg.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/sampling/mixture.hpp"
@@ -15,6 +16,8 @@ namespace {
 constexpr Index kSearchSteps = 4;
 constexpr Index kCentresOfEachKind = 64;
 constexpr Index kClimbs = 2;
+// The best candidates crowd one peak, and a batch needs others too.
+constexpr double kBestShareOfShortlist = 0.5;
 // In unit coordinates.
 constexpr double kLongestStep = 0.3;
 constexpr double kFewestRedraws = 0.3;
@@ -84,7 +87,7 @@ class CandidateSearch {
   }
 
   [[nodiscard]] Matrix shortlist(Index size, Rng& rng) const {
-    return columns(points_, best_and_random(merits_, size, 0.5, rng));
+    return columns(points_, Subsample{size, kBestShareOfShortlist}.of_values(merits_, rng));
   }
 
  private:

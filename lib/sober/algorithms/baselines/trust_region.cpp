@@ -9,6 +9,7 @@
 
 #include "sober/algorithms/baselines/search.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/model/history.hpp"
 
 namespace sober::baselines {
 namespace {

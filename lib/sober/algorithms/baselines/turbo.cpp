@@ -97,7 +97,7 @@ class TurboRound {
   // Returns whether it found any point.
   bool sample_part(Index count, Rng& rng) {
     const Index each = std::max(options_.candidates / fitted_regions(), 4 * count);
-    const Matrix& pending = request_.history.pending;
+    const Matrix latest = request_.history.latest_pending(Round::kMostRemembered);
     PointSet seen(request_.space.dimension());
     Matrix points;
     Matrix draws;  // count × points
@@ -107,7 +107,6 @@ class TurboRound {
       const Posterior& model = models_[r]->posterior;
       const Matrix own = region_candidates(request_.space, regions_[r], trust_centre(model), each, 2 * count,
                                            taken_, seen, rng);
-      const Matrix latest = pending.rightCols(std::min(pending.cols(), Round::kMostRemembered));
       draws = side_by_side(draws, Matrix(joint_draws(model, latest, own, count, rng).transpose()));
       points = side_by_side(points, own);
       owners.resize(points.cols(), r);
@@ -120,7 +119,7 @@ class TurboRound {
   const Request& request_;
   const TurboOptions& options_;
   std::vector<TrustRegion> regions_;
-  std::vector<std::optional<Model>> models_;
+  std::vector<std::optional<FittedModel>> models_;
   std::vector<Matrix> shares_;
   PointSet taken_;
   Index missing_;

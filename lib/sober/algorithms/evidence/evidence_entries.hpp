@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sober/algorithms/registry.hpp"
+#include "sober/algorithms/entry.hpp"
 
 namespace sober {
 

@@ -18,8 +18,8 @@ std::optional<std::string> evidence_obstacle(const Space& space, Goal goal) {
 }
 
 Matrix latest_pending(const Request& request) {
-  const Matrix& pending = request.history.pending;
-  return pending.rightCols(std::min<Index>(pending.cols(), 500));
+  constexpr Index kMostPending = 500;
+  return request.history.latest_pending(kMostPending);
 }
 
 Selection select_from_draws(const Request& request, const Surrogate& model, const Matrix& points,

@@ -7,7 +7,6 @@
 #include "sober/algorithms/evidence/infer_evidence.hpp"
 #include "sober/algorithms/evidence/shared_steps.hpp"
 #include "sober/algorithms/next_batch.hpp"
-#include "sober/algorithms/sober/sober.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stopwatch.hpp"
@@ -84,15 +83,11 @@ Selection sample_peak(const Request& request, const PosteriorModel& model, Index
 }
 
 // The optimiser, on the log posterior.
-Batch search_for_top(const Request& request, Index count, Rng& rng) {
+Batch search_for_top(const Algorithm& climber, const Request& request, Index count, Rng& rng) {
   History history = request.history;
   history.scores = log_posteriors(request);
-  SoberOptions options;
-  options.local_share = 0.6;
-  options.basins = 0;
-  return next_batch(Sober(options),
-                    {request.space, history, request.goal, count, request.state, request.allow_replicates},
-                    rng);
+  return next_batch(
+      climber, {request.space, history, request.goal, count, request.state, request.allow_replicates}, rng);
 }
 
 }  // namespace
@@ -138,7 +133,7 @@ Batch SoberEvidence::propose(const Request& request, Rng& rng) const {
     if (k < peaks) {
       parts[k] = sample_peak(request, model, k, counts[k], options_, success, stream);
     } else if (climbing) {
-      Batch found = search_for_top(request, counts[k], stream);
+      Batch found = search_for_top(*climber_, request, counts[k], stream);
       parts[k].points = found.points;
       batch.state = found.state;
     }

@@ -1,7 +1,11 @@
 #pragma once
 
+#include <memory>
+#include <utility>
+
 #include "sober/algorithms/algorithm.hpp"
-#include "sober/algorithms/sober/options.hpp"
+#include "sober/algorithms/registry.hpp"
+#include "sober/selection/method_options.hpp"
 
 namespace sober {
 
@@ -27,7 +31,10 @@ struct SoberEvidenceOptions {
 /// optimiser's hyperparameters.
 class SoberEvidence final : public Algorithm {
  public:
-  explicit SoberEvidence(const SoberEvidenceOptions& options = {}) : options_(options) {}
+  /// `climber` searches for the top of the log posterior.
+  explicit SoberEvidence(const SoberEvidenceOptions& options = {},
+                         std::shared_ptr<const Algorithm> climber = default_climber())
+      : options_(options), climber_(std::move(climber)) {}
 
   [[nodiscard]] std::optional<std::string> obstacle(const Space& space, Goal goal) const override;
   [[nodiscard]] Batch propose(const Request& request, Rng& rng) const override;
@@ -35,6 +42,7 @@ class SoberEvidence final : public Algorithm {
 
  private:
   SoberEvidenceOptions options_;
+  std::shared_ptr<const Algorithm> climber_;
 };
 
 }  // namespace sober

@@ -56,10 +56,10 @@ Vector closeness(const History& history) {
 Selection select_by_lfi(const Request& request, const Surrogate& likelihood,
                         const WarpedQuadratureOptions& options, QuadratureStep step, Rng& rng) {
   const Vector values = closeness(request.history);
-  const Posterior sampler =
-      fit_whole_space(request.space, request.history.points, values, options.model_points, rng)
-          .given_pending(latest_pending(request));
-  const double eta = sampler.fitted().maxCoeff();
+  const FittedModel model = whole_space_model(request.space, request.history.points, values,
+                                              options.model_points, latest_pending(request), rng);
+  const Posterior& sampler = model.posterior;
+  const double eta = model.eta;
   const BatchFunction log_improvement = [&](const Matrix& points) {
     const Prediction prediction = sampler.predict(points);
     Vector logs(points.cols());

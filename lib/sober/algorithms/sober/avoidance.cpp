@@ -19,8 +19,7 @@ constexpr double kGapPower = 6;
 Avoidance::Avoidance(const Request& request, const Landscape& landscape, const Rng& rng)
     : space_(request.space),
       success_(space_, request.history.points, request.history.failed, rng),
-      pending_(space_, request.history.pending.rightCols(
-                           std::min(request.history.pending.cols(), kMostAvoidedPending))),
+      pending_(space_, request.history.latest_pending(kMostAvoidedPending)),
       gaps_(Vector::Constant(pending_.units().cols(), kInfinity)) {
   for (Index p = 0; p < gaps_.size(); ++p) {
     for (const PointMetric* others : {&landscape.metric, static_cast<const PointMetric*>(&pending_)}) {

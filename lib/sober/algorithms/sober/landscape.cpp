@@ -1,13 +1,11 @@
 #include "sober/algorithms/sober/landscape.hpp"
 
-#include <bit>
 #include <cmath>
 #include <unordered_set>
 
 #include "sober/algorithms/sober/avoidance.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/gp/warp.hpp"
-#include "sober/space/frame.hpp"
 
 namespace sober {
 namespace {
@@ -15,64 +13,6 @@ namespace {
 constexpr double kDistinctCellWidth = 0.02;
 
 }  // namespace
-
-PointMetric::PointMetric(const Space& space, const MatrixView& points)
-    : units_(ordered_units(space, points)),
-      words_((std::ssize(space.unordered()) + 7) / 8),
-      levels_(words_ * points.cols(), 0) {
-  const auto unordered = static_cast<double>(space.unordered().size());
-  const double free = static_cast<double>(units_.rows()) + unordered;
-  double expected_changes = 0;
-  for (Index v = 0; v < std::ssize(space.unordered()); ++v) {
-    const Index position = space.unordered()[v];
-    expected_changes += 1 - 1 / space.variable(position).level_count();
-    for (Index j = 0; j < points.cols(); ++j) {
-      const auto level = static_cast<std::uint64_t>(points(position, j)) & 0xffU;
-      levels_[j * words_ + v / 8] |= level << static_cast<unsigned>(8 * (v % 8));
-    }
-  }
-  // Two uniform draws differ by 1/6 in mean square.
-  if (units_.rows() > 0) unit_length_ = std::sqrt(6 / free);
-  if (unordered > 0) change_length_ = std::sqrt(unordered / free) / expected_changes;
-}
-
-int PointMetric::changes(Index point, const PointMetric& others, Index other) const {
-  constexpr std::uint64_t kLowBits = 0x7f7f7f7f7f7f7f7fULL;
-  constexpr std::uint64_t kOnes = 0x0101010101010101ULL;
-  std::uint64_t count = 0;
-  for (Index word = 0; word < words_; ++word) {
-    const std::uint64_t difference = levels_[point * words_ + word] ^ others.levels_[other * words_ + word];
-    const std::uint64_t non_zero_bytes = ((((difference & kLowBits) + kLowBits) | difference) >> 7U) & kOnes;
-    count += (non_zero_bytes * kOnes) >> 56U;
-  }
-  return static_cast<int>(count);
-}
-
-double PointMetric::squared_distance(Index point, const PointMetric& others, Index other) const {
-  double moved = 0;
-  for (Index i = 0; i < units_.rows(); ++i) {
-    const double difference = units_(i, point) - others.units_(i, other);
-    moved += difference * difference;
-  }
-  const double changed = change_length_ * changes(point, others, other);
-  return unit_length_ * unit_length_ * moved + changed * changed;
-}
-
-Vector PointMetric::distances_to(const PointMetric& others, Index other) const {
-  Vector distances(units_.cols());
-  for (Index j = 0; j < distances.size(); ++j) distances[j] = std::sqrt(squared_distance(j, others, other));
-  return distances;
-}
-
-std::uint64_t PointMetric::cell(Index point, double width) const {
-  std::uint64_t key = 0;
-  const auto mix = [&](std::uint64_t bits) { key = (std::rotl(key, 29) ^ bits) * 0x9e3779b97f4a7c15ULL + 1; };
-  // The shift keeps round values, where optima often lie, off the cells' edges.
-  for (Index i = 0; i < units_.rows(); ++i)
-    mix(std::bit_cast<std::uint64_t>(std::floor(units_(i, point) / width + 0.37)));
-  for (Index word = 0; word < words_; ++word) mix(levels_[point * words_ + word]);
-  return key;
-}
 
 Landscape::Landscape(const Request& request)
     : space(request.space),

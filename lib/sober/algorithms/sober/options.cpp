@@ -26,10 +26,7 @@ void SoberOptions::read(OptionReader& reader) {
   reader.choice("kernel", kernel, kernel_names());
   if (kernel == KernelKind::tanimoto) reader.refuse("kernel", "tanimoto needs a pool of SMILES");
   MethodOptions::read(reader);
-  reader.integer("model_points", model_points, 0, 20'000);
-  if (model_points > 0 && model_points < 10)
-    reader.refuse("model_points", "must be 0, for all, or at least 10");
-  reader.integer("fit_points", fit_points, 10, 5'000);
+  read_model_sizes(reader, model_points, fit_points);
   reader.choice("warp", warp, warp_names());
   reader.choice("proposal", proposal, {"joint", "kde"});
   reader.flag("mean_maximiser", mean_maximiser);
@@ -44,9 +41,9 @@ void SoberOptions::read(OptionReader& reader) {
   }
 }
 
-const std::vector<std::string_view>& kernel_names() {
-  static const std::vector<std::string_view> names = {"rbf", "matern32", "matern52", "tanimoto"};
-  return names;
+std::shared_ptr<const KernelFamily> kernel_family(const SoberOptions& options, const Encoding& encoding) {
+  return options.custom_kernel ? options.custom_kernel(encoding)
+                               : stationary_family(options.kernel, encoding);
 }
 
 }  // namespace sober

@@ -5,12 +5,12 @@
 
 #include "sober/gp/kernel.hpp"
 #include "sober/gp/warp.hpp"
+#include "sober/model/model_options.hpp"
 #include "sober/selection/method_options.hpp"
 #include "sober/space/encoding.hpp"
 
 namespace sober {
 
-enum class KernelKind { rbf, matern32, matern52, tanimoto };
 enum class ProposalKind { joint, kde };
 enum class LocalRegion { none, ball, ellipsoid };
 
@@ -43,7 +43,7 @@ struct SoberOptions : MethodOptions {
   void read(OptionReader& reader);
 };
 
-/// The values of the option `kernel`.
-const std::vector<std::string_view>& kernel_names();
+/// `custom_kernel` if there is one, and otherwise `kernel`.
+std::shared_ptr<const KernelFamily> kernel_family(const SoberOptions& options, const Encoding& encoding);
 
 }  // namespace sober

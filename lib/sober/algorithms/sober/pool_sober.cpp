@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sober/algorithms/pool_shortlist.hpp"
+#include "sober/algorithms/selection_figures.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stopwatch.hpp"
 #include "sober/selection/select_batch.hpp"
@@ -10,6 +12,9 @@
 
 namespace sober {
 namespace {
+
+// A batch needs some choice, however few candidates were asked for.
+constexpr Index kLeastRowsPerPick = 3;
 
 /// The same predictions, with the covariance m(x) C(x, x′) m(x′) for the quadrature.
 class MeanWeightedSurrogate final : public Surrogate {
@@ -35,12 +40,12 @@ class MeanWeightedSurrogate final : public Surrogate {
 };
 
 // π over the rows of the largest mean, cut to its heaviest rows.
-Candidates pool_target(const Request& request, const PoolModel& model, const Target& target,
+Candidates pool_target(const Request& request, const FittedModel& model, const Target& target,
                        const Matrix& chosen, const PoolSoberOptions& options) {
   const Posterior& posterior = model.posterior;
   const auto kept = static_cast<Index>(std::ceil(options.cut * static_cast<double>(request.batch_size)));
-  Matrix points =
-      best_rows_by_mean(request, posterior, std::max({options.candidates, 3 * request.batch_size, kept}));
+  Matrix points = best_rows_by_mean(
+      request, posterior, std::max({options.candidates, kLeastRowsPerPick * request.batch_size, kept}));
   Indices positions = pool_positions(points);
   std::erase_if(positions,
                 [&](Index position) { return (chosen.array() == static_cast<double>(position)).any(); });
@@ -92,11 +97,12 @@ std::optional<std::string> PoolSober::obstacle(const Space& space, Goal goal) co
 Batch PoolSober::propose(const Request& request, Rng& rng) const {
   Batch batch;
   Stopwatch stopwatch;
-  const PoolModel model =
-      fit_pool_model(request, options_.model, rng, options_.hyperparameters, Precision::rough);
-  const Belief belief{model.posterior, model.eta, model.ensemble.get()};
-  const Target target = first_target(belief, options_, rng);
-  batch.state = model.state;
+  const Conditioning conditioning{request.history.latest_pending(kMostPendingRows), options_.hyperparameters,
+                                  Precision::rough};
+  batch.state = request.state;
+  const FittedModel model =
+      fit_pool(*request.space.pool(), request.history, options_.model, conditioning, batch.state, rng);
+  const Target target = first_target(model, options_, rng);
   batch.phase_seconds["fit"] = stopwatch.lap();
   // Rounded at random, so that a small batch has the same share on average.
   const auto novel_count =
@@ -105,12 +111,12 @@ Batch PoolSober::propose(const Request& request, Rng& rng) const {
   const Candidates candidates = pool_target(request, model, target, novel, options_);
   batch.phase_seconds["sampling"] = stopwatch.lap();
 
-  const MeanWeightedSurrogate weighted(belief.model());
+  const MeanWeightedSurrogate weighted(model.surrogate());
   const Surrogate& integrand =
-      options_.mean_weighted ? static_cast<const Surrogate&>(weighted) : belief.model();
+      options_.mean_weighted ? static_cast<const Surrogate&>(weighted) : model.surrogate();
   const Index wanted = request.batch_size - novel.cols();
   const Selection selection =
-      select_batch(belief, integrand, target, candidates, options_,
+      select_batch(model, integrand, target, candidates, options_,
                    {.landmarks = options_.landmarks, .support = candidates.size()}, wanted, 1, rng);
   const Index count = std::min(wanted, selection.points.cols());
   batch.points = side_by_side(selection.points.leftCols(count), novel);

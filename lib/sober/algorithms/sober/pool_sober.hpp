@@ -2,7 +2,9 @@
 
 #include <utility>
 
+#include "sober/algorithms/algorithm.hpp"
 #include "sober/model/pool_model.hpp"
+#include "sober/selection/method_options.hpp"
 
 namespace sober {
 

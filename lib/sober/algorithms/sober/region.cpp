@@ -5,6 +5,7 @@
 
 #include "sober/core/linalg.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/core/subsample.hpp"
 
 namespace sober {
 namespace {
@@ -13,12 +14,11 @@ namespace {
 constexpr double kUnitSpread = 0.29;
 // The ellipsoid's factor on π is a normal this many times as wide as its frame.
 constexpr double kEllipsoidWidth = 1.6;
+// The poor results only need to mark where not to look.
+constexpr double kBestShareOfGlobalModel = 0.7;
 
 Indices bounded_data(const Landscape& landscape, Index limit, Rng& rng) {
-  const Indices& distinct = landscape.distinct;
-  const Index top = std::min(std::ssize(distinct), 7 * limit / 10);
-  Indices data(distinct.begin(), distinct.begin() + top);
-  for (const Index k : rng.subset(std::ssize(distinct) - top, limit - top)) data.push_back(distinct[top + k]);
+  Indices data = Subsample{limit, kBestShareOfGlobalModel}.of_ranked(landscape.distinct, rng);
   if (std::ssize(data) == limit) return data;
   // Where there are few cells, the best of a cell is a lucky one if there is noise: add others.
   std::vector<bool> taken(landscape.scores.size(), false);

@@ -33,8 +33,7 @@ class RegionSearch {
         excluded_(excluded),
         rng_(rng),
         model_(fit_region(request, landscape, region, options, rng)),
-        belief_{model_.posterior, model_.eta, model_.ensemble.get()},
-        target_(first_target(belief_, options, rng)) {}
+        target_(first_target(model_, options, rng)) {}
 
   [[nodiscard]] const Vector& hyperparameters() const { return model_.hyperparameters; }
 
@@ -78,7 +77,7 @@ class RegionSearch {
     step.landmarks = options_.landmarks * region_.count / request_.batch_size + 4;
     step.support = options_.proposal == ProposalKind::kde ? candidates.size() : kSupportPerPoint * count;
     const double share = static_cast<double>(region_.count) / static_cast<double>(request_.batch_size);
-    return select_batch(belief_, belief_.model(), target_, candidates, options_, step, count, share, rng_);
+    return select_batch(model_, model_.surrogate(), target_, candidates, options_, step, count, share, rng_);
   }
 
  private:
@@ -88,8 +87,7 @@ class RegionSearch {
   const SoberOptions& options_;
   const PointSet& excluded_;
   Rng& rng_;
-  RegionModel model_;
-  Belief belief_;
+  FittedModel model_;
   Target target_;
 };
 

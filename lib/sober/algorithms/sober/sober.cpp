@@ -4,11 +4,11 @@
 #include <optional>
 
 #include "sober/algorithms/next_batch.hpp"
+#include "sober/algorithms/selection_figures.hpp"
 #include "sober/algorithms/sober/region_search.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
-#include "sober/selection/select_batch.hpp"
 
 namespace sober {
 namespace {

@@ -2,7 +2,9 @@
 
 #include <optional>
 
-#include "sober/algorithms/algorithm.hpp"
+#include "sober/core/goal.hpp"
+#include "sober/model/history.hpp"
+#include "sober/space/space.hpp"
 
 namespace sober {
 

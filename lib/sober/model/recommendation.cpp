@@ -1,35 +1,37 @@
-#include "sober/algorithms/recommendation.hpp"
+#include "sober/model/recommendation.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "sober/algorithms/sober/landscape.hpp"
-#include "sober/algorithms/sober/region_model.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
-#include "sober/gp/fit.hpp"
 #include "sober/gp/warp.hpp"
 #include "sober/model/pool_model.hpp"
+#include "sober/space/point_metric.hpp"
 
 namespace sober {
 namespace {
 
+// Fewer cannot tell noise from signal, and more would cost more than the batch does.
 constexpr Index kLeastRecommendingResults = 10;
 constexpr Index kMostRecommendingResults = 400;
 // Of the scores' variance. Less is what a smooth kernel makes of an exact function's finest detail.
 constexpr double kLeastNoiseShare = 1e-4;
+// The winner is nearly always among the best few observed.
 constexpr Index kContenders = 10;
 constexpr Index kNeighboursOfAContender = 15;
+// The fit starts from the priors.
+constexpr Index kRecommendingEvaluations = 30;
 
 // The best few, each with its neighbours, which show whether it was lucky; then others from the half of the
 // results that is nearest the best. Choosing these by place, not by score, keeps their noise unbiased.
 Indices results_around_best(const Space& space, const History& history, Rng& rng) {
   const Index total = history.scores.size();
   if (total <= kMostRecommendingResults) return first_indices(total);
-  Indices wanted = largest(history.scores, space.pool() ? kMostRecommendingResults / 2 : kContenders);
+  Indices wanted = largest(history.scores, space.has_geometry() ? kContenders : kMostRecommendingResults / 2);
   Indices others = first_indices(total);
-  if (!space.pool()) {
+  if (space.has_geometry()) {
     const PointMetric metric(space, history.points);
     for (Index k = 0; k < kContenders; ++k) {
       const Indices near = smallest(metric.distances_to(metric, wanted[k]), kNeighboursOfAContender);
@@ -47,11 +49,10 @@ Indices results_around_best(const Space& space, const History& history, Rng& rng
   return data;
 }
 
-Posterior recommending_model(const Space& space, const Matrix& points, const Vector& values) {
-  const auto family =
-      space.pool() ? pool_kernel_family(*space.pool(), {}) : kernel_family(SoberOptions(), encode(space));
-  const Vector hyperparameters = fit_hyperparameters(HyperparameterLoss(*family, points, values), {}, 30);
-  return make_posterior(*family, hyperparameters, points, values);
+Posterior recommending_model(const Space& space, const Matrix& points, const Vector& values, Rng& rng) {
+  const Indices all = first_indices(values.size());
+  const Hypothesis hypothesis{default_kernel_family(space), kRecommendingEvaluations};
+  return fit_model({points, values, all, all}, {hypothesis}, {}, rng).posterior;
 }
 
 // Taming is linear from the best score down to the first penalty, so any score between gives its scale.
@@ -75,7 +76,7 @@ std::optional<Recommendation> recommend(const Space& space, const History& histo
   const double unit = units_of_tamed(scores, tamed);
   if (!std::isfinite(unit)) return std::nullopt;
   try {
-    const Posterior model = recommending_model(space, points, tamed);
+    const Posterior model = recommending_model(space, points, tamed, rng);
     if (model.noise_variance() < kLeastNoiseShare * (tamed.array() - tamed.mean()).square().mean())
       return std::nullopt;
     for (const Index k : largest(model.fitted(), tamed.size())) {
