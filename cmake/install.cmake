@@ -7,7 +7,8 @@ set(package ${CMAKE_INSTALL_LIBDIR}/cmake/sober)
 
 install(TARGETS sober-run RUNTIME DESTINATION bin)
 install(TARGETS sober EXPORT sober-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-sober_install_headers(${PROJECT_SOURCE_DIR}/lib/sober ${PROJECT_BINARY_DIR}/released/sober ${released_headers})
+sober_install_headers(${PROJECT_SOURCE_DIR}/lib/sober ${PROJECT_BINARY_DIR}/released/sober
+                      sober.hpp ${released_headers})
 install(DIRECTORY configs benchmarks_data examples scripts DESTINATION ${shared} USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE PATTERN results EXCLUDE PATTERN CMakeLists.txt EXCLUDE
         # These need the sources.

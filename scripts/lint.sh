@@ -14,7 +14,7 @@ files() {
 
 check_format() { files '*.[ch]pp' | xargs -0 clang-format --dry-run --Werror; }
 
-check_layers() { "$python" scripts/check_layers.py lib/sober; }
+check_layers() { "$python" scripts/check_layers.py lib/sober apps benchmarks examples fuzz tests; }
 
 check_shell() { files '*.sh' | xargs -0 shellcheck --external-sources .ci/run; }
 

@@ -11,6 +11,7 @@
 #include "sober/core/error.hpp"
 #include "sober/experiment/suggest.hpp"
 #include "sober/report/evidence_report.hpp"
+#include "sober/report/results_summary.hpp"
 #include "sober/tables/batch_file.hpp"
 
 namespace sober::app {
@@ -57,16 +58,23 @@ ExitStatus suggest(const Arguments& arguments) {
   const Results results = read_results(table, problem);
   const std::optional<BatchFile> file = claim_batch_file(arguments, config, results);
   log_row_warnings(results.warnings);
+  const Campaign campaign = campaign_of_results(config, results);
   if (results_file) {
-    for (const std::string& line : describe_results(table, results, problem)) log_progress(line);
-    if (const auto inference = infer_from_results(config, results))
+    for (const std::string& line : describe_results(table, results, problem, campaign.recommend()))
+      log_progress(line);
+    if (const auto inference = campaign.infer())
       log_progress(evidence_text(inference->estimate) + "\n" + posterior_text(inference->estimate, problem));
   }
   if (config.algorithms.size() > 1 || config.seeds.size() > 1)
     log_notice("Only the config's first algorithm and first seed are used.");
 
-  const Batch batch = suggest_batch(config, results);
+  const Batch batch = campaign.suggest(config.batch_size);
   for (const std::string& notice : batch.notices) log_notice(notice);
+  if (const double padded = batch.diagnostics.at("padded_points"); padded > 0) {
+    log_notice(fmt::format(
+        "The method found too few new points, so the last {} of the batch are drawn evenly from the prior.",
+        padded));
+  }
   const std::string text = batch_text(arguments, problem, table, batch.points);
   if (!file) {
     print_result(text);

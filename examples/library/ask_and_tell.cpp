@@ -4,8 +4,7 @@
 #include <memory>
 #include <utility>
 
-#include "sober/algorithms/sober/sober.hpp"
-#include "sober/experiment/campaign.hpp"
+#include "sober/sober.hpp"
 
 namespace {
 

@@ -40,6 +40,8 @@ struct Batch {
   Matrix target_points = {};
   Vector target_weights = {};
   bool record_target = false;
+  /// How many points the method means `next_batch` to draw evenly from the prior. Any more are padding.
+  Index left_to_prior = 0;
 };
 
 /// A batch method. It holds only its options, so the same request and stream give the same batch.

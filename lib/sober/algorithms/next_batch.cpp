@@ -5,6 +5,7 @@
 #include "sober/algorithms/spread_out.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/core/stop.hpp"
 #include "sober/space/fresh_points.hpp"
 #include "sober/space/point_set.hpp"
 
@@ -15,7 +16,13 @@ bool has_signal(const History& history) {
   return history.scores.size() > 1 && history.scores.maxCoeff() > history.scores.minCoeff();
 }
 
-Batch attempt(const Algorithm& algorithm, const Request& request, Rng& rng) {
+struct Attempt {
+  Batch batch;
+  /// Whether the method had no say in it.
+  bool is_fallback;
+};
+
+Attempt attempt(const Algorithm& algorithm, const Request& request, Rng& rng) {
   Batch fallback;
   fallback.state = request.state;
   if (algorithm.needs_signal() && !has_signal(request.history)) {
@@ -24,14 +31,13 @@ Batch attempt(const Algorithm& algorithm, const Request& request, Rng& rng) {
           "There is no signal yet, as no two results differ: the batch is spread out.");
     }
     fallback.points = spread_out(request, rng);
-    return fallback;
+    return {std::move(fallback), true};
   }
   try {
-    return algorithm.propose(request, rng);
+    return {algorithm.propose(request, rng), false};
   } catch (const NumericalError& error) {
-    fallback.notices.push_back(std::string("The model failed (") + error.what() +
-                               "): the batch is spread out.");
-    return fallback;
+    fallback.notices.push_back(fmt::format("The model failed ({}): the batch is spread out.", error.what()));
+    return {std::move(fallback), true};
   }
 }
 
@@ -57,7 +63,9 @@ Indices usable_columns(const Request& request, const Matrix& points) {
 
 Batch next_batch(const Algorithm& algorithm, const Request& request, Rng& rng) {
   const Space& space = request.space;
-  Batch batch = attempt(algorithm, request, rng);
+  throw_if_stopped();
+  Attempt tried = attempt(algorithm, request, rng);
+  Batch batch = std::move(tried.batch);
 
   const Indices kept = usable_columns(request, batch.points);
   const Index count = std::ssize(kept);
@@ -77,6 +85,11 @@ Batch next_batch(const Algorithm& algorithm, const Request& request, Rng& rng) {
   points.rightCols(extra.cols()) = extra;
   batch.points = std::move(points);
   batch.weights = std::move(weights);
+
+  // Added to, as a method may have had a part of its batch from `next_batch`.
+  batch.diagnostics["fallback_points"] += static_cast<double>(tried.is_fallback ? batch.points.cols() : 0);
+  batch.diagnostics["padded_points"] +=
+      static_cast<double>(tried.is_fallback ? 0 : std::max<Index>(extra.cols() - batch.left_to_prior, 0));
 
   if (batch.points.cols() == 0) {
     batch.notices = {"Every point of the space has been tried."};

@@ -7,7 +7,8 @@ namespace sober {
 
 /// The algorithm's next batch: `batch_size` distinct legal points, none of them done, failed or pending.
 /// It has fewer, with a notice, only when the space has no more; none means that the space is exhausted.
-/// A numerical failure gives a spread-out batch and a notice, never an exception.
+/// A numerical failure gives a spread-out batch and a notice, never an exception. The diagnostics
+/// `padded_points` and `fallback_points` count the points that the method did not choose.
 Batch next_batch(const Algorithm& algorithm, const Request& request, Rng& rng);
 
 /// The points that the batch may not hold.

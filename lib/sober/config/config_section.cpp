@@ -1,7 +1,5 @@
 #include "sober/config/config_section.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <system_error>
@@ -21,16 +19,13 @@ namespace {
 Index checked_config_integer(const ConfigValue& value, const std::string& key, Index lowest, Index highest) {
   const auto number = value.as_integer();
   if (number && *number >= lowest && *number <= highest) return *number;
-  refuse_config_value(value, key, fmt::format("it must be a whole number from {} to {}", lowest, highest));
+  refuse_config_value(value, key, integer_rule(lowest, highest));
 }
 
 double checked_config_real(const ConfigValue& value, const std::string& key, double lowest, double highest) {
   const auto number = value.as_real();
   if (number && *number >= lowest && *number <= highest) return *number;
-  std::string rule = "it must be a number";
-  const bool has_lowest = lowest > -1e300;
-  if (has_lowest) rule += (highest < 1e300 ? " from " : " of at least ") + ConfigValue::of_real(lowest).text;
-  if (highest < 1e300) rule += (has_lowest ? " to " : " of at most ") + ConfigValue::of_real(highest).text;
+  std::string rule = real_rule(lowest, highest);
   if (!number && value.text.find(',') != std::string::npos) rule += ", with a decimal point and no comma";
   refuse_config_value(value, key, rule);
 }

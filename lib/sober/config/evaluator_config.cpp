@@ -12,11 +12,6 @@
 namespace sober {
 namespace {
 
-constexpr Index kMostLocalWorkers = 1024;
-constexpr Index kMostSlurmWorkers = 100'000;
-constexpr Index kMostRetries = 100;
-constexpr double kLongestTimeout = 1e9;
-
 Index usable_core_count() {
   cpu_set_t cores;
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
@@ -46,7 +41,7 @@ bool is_reserved_sbatch_option(std::string_view option) {
   return std::find(reserved.begin(), reserved.end(), name) != reserved.end();
 }
 
-void read_slurm_settings(ConfigSection& section, EvaluatorSettings& settings) {
+void read_sbatch_options(ConfigSection& section, EvaluatorSettings& settings) {
   section.texts("sbatch_options", settings.sbatch_options);
   bool may_be_value = false;
   for (const std::string& option : settings.sbatch_options) {
@@ -60,8 +55,6 @@ void read_slurm_settings(ConfigSection& section, EvaluatorSettings& settings) {
     }
     may_be_value = option.starts_with('-') && option.find('=') == std::string::npos;
   }
-  section.real("poll_seconds", settings.poll_seconds, 0.1, 3600);
-  section.real("file_wait_seconds", settings.file_wait_seconds, 0, 86'400);
 }
 
 }  // namespace
@@ -100,11 +93,9 @@ EvaluatorSettings read_evaluator_settings(ConfigSection& section, const Problem&
                    "over a cluster");
   }
   settings.workers = local ? std::min(usable_core_count(), kMostLocalWorkers) : 0;
-  section.integer("workers", settings.workers, local ? 1 : 0, local ? kMostLocalWorkers : kMostSlurmWorkers);
-  section.real("timeout_seconds", settings.timeout_seconds, 0, kLongestTimeout);
-  section.integer("retries", settings.retries, 0, kMostRetries);
+  settings.read(section);
   // Read under either backend, so that one --set moves a config between a laptop and a cluster.
-  read_slurm_settings(section, settings);
+  read_sbatch_options(section, settings);
   return settings;
 }
 

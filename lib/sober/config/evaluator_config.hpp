@@ -1,46 +1,11 @@
 #pragma once
 
-#include <filesystem>
-#include <string>
-#include <vector>
-
-#include "sober/core/types.hpp"
+#include "sober/evaluation/settings.hpp"
 
 namespace sober {
 
 class ConfigSection;
 struct Problem;
-
-enum class CommandMode { point, batch };
-
-/// The user's program as an objective (docs/simulator.md).
-struct ObjectiveCommand {
-  /// Empty if the problem has no command.
-  std::vector<std::string> arguments = {};
-  CommandMode mode = CommandMode::point;
-  /// Where it runs: the config's folder, as an absolute path.
-  std::filesystem::path folder = {};
-};
-
-enum class Backend { local, slurm };
-
-/// How commands are run. None of it is part of an experiment's identity.
-struct EvaluatorSettings {
-  Backend backend = Backend::local;
-  /// The most commands at once. Under Slurm, 0 leaves it to the scheduler.
-  Index workers = 1;
-  /// 0 for no limit.
-  double timeout_seconds = 0;
-  /// Further attempts at a point that failed.
-  Index retries = 0;
-
-  std::vector<std::string> sbatch_options = {};
-  /// The longest pause between two questions to Slurm's controller.
-  double poll_seconds = 30;
-  /// How long a task's result may take to appear after the task has ended. NFS caches a folder's listing for
-  /// up to 60 s by default.
-  double file_wait_seconds = 90;
-};
 
 /// Reads `command` and `command_mode` of the problem's section.
 ObjectiveCommand read_objective_command(ConfigSection& section, const Problem& problem);

@@ -22,4 +22,10 @@ class NumericalError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Work was given up because a stop was requested (see core/stop.hpp).
+class Stopped : public std::runtime_error {
+ public:
+  Stopped() : std::runtime_error("it was stopped") {}
+};
+
 }  // namespace sober

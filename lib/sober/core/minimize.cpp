@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "sober/core/error.hpp"
+#include "sober/core/stop.hpp"
 
 namespace sober {
 namespace {
@@ -28,6 +29,7 @@ double descent_step(unsigned size, const double* position, double* slope, void* 
   Vector gradient = Vector::Zero(size);
   double value = kInfinity;
   try {
+    throw_if_stopped();
     // NLopt checks its limits only between line searches.
     if (descent.evaluations_left-- > 0 && x.allFinite()) value = descent.function(x, gradient);
   } catch (const NumericalError&) {

@@ -7,6 +7,8 @@
 #include <atomic>
 #include <exception>
 
+#include "sober/core/stop.hpp"
+
 namespace sober {
 namespace {
 
@@ -32,14 +34,19 @@ int thread_count() {
 
 void parallel_for(Index count, const std::function<void(Index)>& task) {
   if (count <= 1 || thread_count() == 1) {
-    for (Index i = 0; i < count; ++i) task(i);
+    for (Index i = 0; i < count; ++i) {
+      throw_if_stopped();
+      task(i);
+    }
     return;
   }
   std::vector<std::exception_ptr> errors(count);
   std::atomic<Index> next{0};
-  const std::function<void()> drain = [&] {
+  const std::function<void()> drain = [&, stop = StopScope::current()] {
+    const StopScope scope(stop);
     for (Index i = next++; i < count; i = next++) {
       try {
+        throw_if_stopped();
         task(i);
       } catch (...) {
         errors[i] = std::current_exception();

@@ -12,7 +12,8 @@ void set_thread_count(int threads);
 int thread_count();
 
 /// Runs task(0) … task(count − 1), in any order. Nested calls share the same threads. If tasks throw, the
-/// exception of the lowest index is rethrown once all have ended.
+/// exception of the lowest index is rethrown once all have ended. After a stop (core/stop.hpp) no further
+/// task begins.
 void parallel_for(Index count, const std::function<void(Index)>& task);
 
 /// Runs task(first, size) over consecutive blocks that cover 0 … total − 1.

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "sober/config/evaluator_config.hpp"
 #include "sober/evaluation/evaluator.hpp"
 #include "sober/evaluation/process.hpp"
+#include "sober/evaluation/settings.hpp"
 #include "sober/problems/problem.hpp"
 
 namespace sober {

@@ -11,10 +11,22 @@
 #include "sober/algorithms/next_batch.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/core/stop.hpp"
 #include "sober/space/point_set.hpp"
 
 namespace sober {
 namespace {
+
+/// Leaves the whole batch to be drawn evenly from the prior.
+class SpaceFillingDesign final : public Algorithm {
+ public:
+  [[nodiscard]] bool needs_signal() const override { return false; }
+  [[nodiscard]] Batch propose(const Request& request, Rng& /*rng*/) const override {
+    Batch batch;
+    batch.left_to_prior = request.batch_size;
+    return batch;
+  }
+};
 
 void check_asked_count(Index count) {
   if (count < 1) throw InputError("a batch must have at least 1 point, not " + std::to_string(count));
@@ -24,24 +36,25 @@ void check_asked_count(Index count) {
 
 Campaign::Campaign(Space space, Goal goal, std::shared_ptr<const Algorithm> algorithm,
                    CampaignOptions options)
-    : space_(std::move(space)),
+    : space_(std::make_shared<const Space>(std::move(space))),
       goal_(goal),
       algorithm_(std::move(algorithm)),
       options_(options),
-      history_(space_.dimension()) {
-  if (const auto obstacle = algorithm_->obstacle(space_, goal_)) {
+      history_(space_->dimension()) {
+  if (!algorithm_) throw InputError("a campaign needs an algorithm");
+  if (const auto obstacle = algorithm_->obstacle(*space_, goal_)) {
     throw InputError("the algorithm cannot be used on this problem: " + *obstacle);
   }
 }
 
 Batch Campaign::ask_initial(Index count) {
   check_asked_count(count);
-  if (history_.points.cols() + history_.failed.cols() + history_.pending.cols() > 0) {
+  if (known_points() > 0) {
     throw InputError("the initial points must be asked for before any others are known");
   }
   Rng rng = Rng(options_.seed).derive("initial points");
   Batch batch;
-  batch.points = initial_points(space_, count, rng);
+  batch.points = initial_points(*space_, count, rng);
   if (batch.points.cols() < count) {
     batch.notices.push_back(
         fmt::format("The space has only {} points, of the {} asked for.", batch.points.cols(), count));
@@ -50,15 +63,27 @@ Batch Campaign::ask_initial(Index count) {
   return batch;
 }
 
-Batch Campaign::ask(Index count) {
+Batch Campaign::ask(Index count, const std::stop_token& stop) {
   check_asked_count(count);
+  const StopScope scope(stop);
   Rng rng = Rng(options_.seed).derive("round", round_ + 1);
-  const Request request{space_, history_, goal_, count, state_, options_.allow_replicates};
+  const Request request{*space_, history_, goal_, count, state_, options_.allow_replicates};
   Batch batch = next_batch(*algorithm_, request, rng);
   ++round_;
   state_ = batch.state;
   add_pending(batch.points);
   return batch;
+}
+
+Batch Campaign::suggest(Index count, const std::stop_token& stop) const {
+  check_asked_count(count);
+  const StopScope scope(stop);
+  // The number of points stands in for that of the round, so that more results never meet the same draws
+  // again.
+  Rng rng = Rng(options_.seed).derive("suggest", known_points());
+  const Request request{*space_, history_, goal_, count, {}, options_.allow_replicates};
+  if (known_points() == 0) return next_batch(SpaceFillingDesign(), request, rng);
+  return next_batch(*algorithm_, request, rng);
 }
 
 void Campaign::tell(const MatrixView& points, const VectorView& values, const Vector& discrepancies) {
@@ -76,7 +101,7 @@ void Campaign::tell(const MatrixView& points, const VectorView& values, const Ve
   }
   // Copied first, as `points` may be a view of the history's own pending points.
   const Matrix told = points;
-  remove_pending(told);
+  history_.pending = columns(history_.pending, pending_without(told));
   if (!done.empty()) history_.points = side_by_side(history_.points, columns(told, done));
   if (!failed.empty()) history_.failed = side_by_side(history_.failed, columns(told, failed));
   history_.scores = end_to_end(history_.scores, from_list(scores));
@@ -85,14 +110,35 @@ void Campaign::tell(const MatrixView& points, const VectorView& values, const Ve
   if (history_.discrepancies.size() != history_.scores.size()) history_.discrepancies.resize(0);
 }
 
-std::optional<Inference> Campaign::infer() const {
+std::optional<Inference> Campaign::infer(const std::stop_token& stop) const {
+  const StopScope scope(stop);
   Rng rng = Rng(options_.seed).derive("inference", round_);
-  return infer_evidence(*algorithm_, {space_, history_, goal_}, rng);
+  std::optional<Inference> inference = infer_evidence(*algorithm_, {*space_, history_, goal_}, rng);
+  if (inference && inference->log_likelihood) {
+    inference->log_likelihood = [space = space_, algorithm = algorithm_,
+                                 model = std::move(inference->log_likelihood)](const Matrix& points) {
+      return model(points);
+    };
+  }
+  return inference;
+}
+
+std::optional<Recommendation> Campaign::recommend(const std::stop_token& stop) const {
+  const StopScope scope(stop);
+  return sober::recommend(*space_, history_, goal_);
 }
 
 void Campaign::add_pending(const MatrixView& points) {
   check_points(points);
   if (points.cols() > 0) history_.pending = side_by_side(history_.pending, points);
+}
+
+void Campaign::abandon(const MatrixView& points) {
+  check_points(points);
+  const Indices waiting = pending_without(points);
+  if (const Index unknown = points.cols() + std::ssize(waiting) - history_.pending.cols(); unknown > 0)
+    throw InputError(fmt::format("of the {} points to abandon, {} are not pending", points.cols(), unknown));
+  history_.pending = columns(history_.pending, waiting);
 }
 
 void Campaign::resume_after(Index round, State state) {
@@ -101,33 +147,30 @@ void Campaign::resume_after(Index round, State state) {
 }
 
 void Campaign::check_points(const MatrixView& points) const {
-  if (points.rows() != space_.dimension()) {
+  if (points.rows() != space_->dimension()) {
     throw InputError(
-        fmt::format("points are columns of {} coordinates, not of {}", space_.dimension(), points.rows()));
+        fmt::format("points are columns of {} coordinates, not of {}", space_->dimension(), points.rows()));
   }
-  // An old result may lie outside today's bounds, but a model cannot use a level that does not exist.
   for (Index j = 0; j < points.cols(); ++j) {
-    for (Index i = 0; i < points.rows(); ++i) {
-      const Variable& variable = space_.variable(i);
-      const double x = points(i, j);
-      const bool is_level = x == std::floor(x) && x >= variable.low && x <= variable.high;
-      if (!std::isfinite(x) || (variable.log_scale && x <= 0) || (!variable.is_ordered() && !is_level)) {
-        throw InputError(fmt::format("point {} has an impossible value of {}", j, variable.name));
-      }
-    }
+    if (const auto name = space_->impossible_variable(points.col(j)))
+      throw InputError(fmt::format("point {} has an impossible value of {}", j, *name));
   }
 }
 
-void Campaign::remove_pending(const MatrixView& points) {
+Index Campaign::known_points() const {
+  return history_.points.cols() + history_.failed.cols() + history_.pending.cols();
+}
+
+Indices Campaign::pending_without(const MatrixView& points) const {
   // A replicate may be pending twice, and each result settles one.
-  PointSet told(space_.dimension());
+  PointSet told(space_->dimension());
   Indices results(points.cols() + history_.pending.cols(), 0);
   for (Index j = 0; j < points.cols(); ++j) ++results[told.insert(points.col(j)).first];
   Indices waiting;
   for (Index j = 0; j < history_.pending.cols(); ++j) {
     if (--results[told.insert(history_.pending.col(j)).first] < 0) waiting.push_back(j);
   }
-  history_.pending = columns(history_.pending, waiting);
+  return waiting;
 }
 
 }  // namespace sober

@@ -2,8 +2,10 @@
 
 #include <cstdint>
 #include <memory>
+#include <stop_token>
 
 #include "sober/algorithms/algorithm.hpp"
+#include "sober/model/recommendation.hpp"
 
 namespace sober {
 
@@ -21,7 +23,9 @@ struct CampaignOptions {
 ///       campaign.tell(points, simulate(points));
 ///     }
 ///
-/// Each round draws from a stream derived from (seed, round), so the same calls give the same points.
+/// Each round draws from a stream derived from (seed, round), so the same calls give the same points. A
+/// campaign owns all that it refers to, and so does all that it returns: it may be copied, moved or ended at
+/// any time.
 class Campaign {
  public:
   Campaign(Space space, Goal goal, std::shared_ptr<const Algorithm> algorithm, CampaignOptions options = {});
@@ -30,8 +34,13 @@ class Campaign {
   /// They are round 0, and are asked for first or not at all.
   Batch ask_initial(Index count);
   /// The next round's batch (see next_batch); empty once the space is exhausted. Its points are pending until
-  /// they are told.
-  Batch ask(Index count);
+  /// they are told or abandoned. Once `stop` is requested, from any thread, it soon throws Stopped and
+  /// leaves the campaign as it was.
+  Batch ask(Index count, const std::stop_token& stop = {});
+
+  /// For a campaign that is made anew from its results each time: a batch that depends on the seed and those
+  /// results alone, or a space-filling design if there are none. It marks nothing as pending.
+  [[nodiscard]] Batch suggest(Index count, const std::stop_token& stop = {}) const;
 
   /// Values are in the user's units and sign. One that is not finite is a failure, except −∞ under
   /// Goal::evidence. The points need not have been asked for. Throws InputError if the sizes do not fit.
@@ -39,21 +48,33 @@ class Campaign {
   void tell(const MatrixView& points, const VectorView& values, const Vector& discrepancies = {});
   /// Under Goal::evidence, what the results so far say of the evidence and the posterior (see
   /// infer_evidence).
-  [[nodiscard]] std::optional<Inference> infer() const;
+  [[nodiscard]] std::optional<Inference> infer(const std::stop_token& stop = {}) const;
+
+  /// The result to trust if values are noisy (see sober::recommend).
+  [[nodiscard]] std::optional<Recommendation> recommend(const std::stop_token& stop = {}) const;
   /// Marks points that are being evaluated, though this object did not ask for them.
   void add_pending(const MatrixView& points);
+  /// Forgets pending points that will never have a result. Unlike failures, they say nothing of their place,
+  /// and may be chosen again. Throws InputError, and changes nothing, if one is not pending.
+  void abandon(const MatrixView& points);
+
   /// To go on from an earlier process, tell its results, then give its last round and that batch's state.
   void resume_after(Index round, State state);
 
+  [[nodiscard]] const Space& space() const { return *space_; }
+  [[nodiscard]] Goal goal() const { return goal_; }
   [[nodiscard]] const History& history() const { return history_; }
   /// The last round that was asked for.
   [[nodiscard]] Index round() const { return round_; }
 
  private:
   void check_points(const MatrixView& points) const;
-  void remove_pending(const MatrixView& points);
+  [[nodiscard]] Index known_points() const;
+  /// The columns of the pending points that are left once each of `points` has settled one.
+  [[nodiscard]] Indices pending_without(const MatrixView& points) const;
 
-  Space space_;
+  /// Shared with the models that `infer` returns.
+  std::shared_ptr<const Space> space_;
   Goal goal_;
   std::shared_ptr<const Algorithm> algorithm_;
   CampaignOptions options_;

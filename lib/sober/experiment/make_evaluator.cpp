@@ -18,6 +18,7 @@ std::unique_ptr<Evaluator> make_evaluator(const ExperimentConfig& config) {
     throw InputError("the problem '" + config.problem.name +
                      "' has no objective that can be run. Give problem.command, or use `sober-run suggest`");
   }
+  config.evaluator.validate();
   const bool local = config.evaluator.backend == Backend::local;
   // A cluster's nodes may have programs that this machine lacks, but they share the config's folder.
   const std::string& program = command.arguments[0];

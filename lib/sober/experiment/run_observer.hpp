@@ -19,7 +19,7 @@ class RunObserver {
   virtual void run_finished(const RunResult& /*result*/) {}
   /// Something that the user should be told, as a sentence.
   virtual void notice(const std::string& /*sentence*/) {}
-  /// A stop came while the algorithm was choosing, which cannot be cut short. The trace is saved as
+  /// A stop came while the algorithm was choosing, which ends only at its next step. The trace is saved as
   /// interrupted, so a program may exit here and not wait. Called on the thread that asked for the stop.
   virtual void saved_while_choosing() {}
 };

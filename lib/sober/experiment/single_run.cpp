@@ -107,8 +107,12 @@ std::optional<Iteration> SingleRun::choose(const std::stop_token& stop) {
     observer_.saved_while_choosing();
   });
   const Stopwatch watch;
-  round.batch =
-      next_round() == 0 ? campaign_.ask_initial(config_.initial_points) : campaign_.ask(config_.batch_size);
+  try {
+    round.batch = next_round() == 0 ? campaign_.ask_initial(config_.initial_points)
+                                    : campaign_.ask(config_.batch_size, stop);
+  } catch (const Stopped&) {
+    return std::nullopt;
+  }
   round.overhead_seconds = watch.seconds();
   add_shrinkage(config_.problem, round.batch);
   if (stop.stop_requested()) return std::nullopt;
@@ -181,7 +185,7 @@ void SingleRun::add_recommendation() {
   const Problem& problem = config_.problem;
   // A built-in objective or a replayed table is exact. A user's command may not be.
   if (problem.objective && config_.noise_sd == 0) return;
-  writer_.set_recommended(recommend(problem.space, campaign_.history(), problem.goal));
+  writer_.set_recommended(campaign_.recommend());
 }
 
 void SingleRun::save_failure(const std::string& reason) {

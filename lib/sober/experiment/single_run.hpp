@@ -8,8 +8,8 @@
 #include "sober/config/experiment_config.hpp"
 #include "sober/evaluation/evaluator.hpp"
 #include "sober/experiment/campaign.hpp"
+#include "sober/experiment/evidence_recorder.hpp"
 #include "sober/experiment/run_observer.hpp"
-#include "sober/report/evidence_report.hpp"
 #include "sober/trace/journal.hpp"
 #include "sober/trace/trace_writer.hpp"
 

@@ -32,13 +32,14 @@ std::optional<std::string> PoolModelOptions::obstacle(const Pool& pool) const {
   return molecules ? "a pool of SMILES needs the kernel tanimoto" : "tanimoto needs a pool of SMILES";
 }
 
-void PoolModelOptions::read(OptionReader& reader, const Pool& pool) {
-  kernel = kernel_for(pool);
-  reader.choice("kernel", *kernel, kernel_names());
-  if (const auto rule = obstacle(pool)) reader.refuse("kernel", *rule);
+void PoolModelOptions::read(OptionReader& reader, IfKnown<Pool> pool) {
+  if (pool) kernel = kernel_for(*pool);
+  if (kernel) reader.choice("kernel", *kernel, kernel_names());
+  if (const auto rule = pool ? obstacle(*pool) : std::nullopt) reader.refuse("kernel", *rule);
   reader.choice("warp", warp, warp_names());
   read_model_sizes(reader, model_points, fit_points);
-  if (pool.molecules() != nullptr) reader.integer("common_bit_weight", common_bit_weight, 1, 8);
+  if (!pool || pool->get().molecules() != nullptr)
+    reader.integer("common_bit_weight", common_bit_weight, 1, 8);
 }
 
 std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const PoolModelOptions& options) {

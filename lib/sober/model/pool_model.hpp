@@ -7,6 +7,7 @@
 #include "sober/model/fitted_model.hpp"
 #include "sober/model/history.hpp"
 #include "sober/model/model_options.hpp"
+#include "sober/space/pool.hpp"
 
 namespace sober {
 
@@ -22,7 +23,9 @@ struct PoolModelOptions {
   Index common_bit_weight = 3;
 
   /// Refuses a kernel that does not suit the pool.
-  void read(OptionReader& reader, const Pool& pool);
+  void read(OptionReader& reader, IfKnown<Pool> pool = {});
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
   [[nodiscard]] KernelKind kernel_for(const Pool& pool) const;
   /// Why the kernel does not suit the pool, if so.
   [[nodiscard]] std::optional<std::string> obstacle(const Pool& pool) const;

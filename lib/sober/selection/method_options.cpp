@@ -17,12 +17,15 @@ std::vector<std::string_view> target_names() {
 
 void read_ensemble_sizes(OptionReader& reader, EnsembleOptions& ensemble) {
   reader.integer("ensemble_size", ensemble.size, 2, 1000);
-  ensemble.draws = 4 * std::max<Index>(ensemble.size, 50);
+  // The default keeps its proportion to a larger ensemble.
+  const EnsembleOptions defaults;
+  if (ensemble.draws == defaults.draws)
+    ensemble.draws = defaults.draws / defaults.size * std::max(ensemble.size, defaults.size);
   reader.integer("ensemble_draws", ensemble.draws, 2, 5000);
   if (ensemble.draws < ensemble.size) reader.refuse("ensemble_draws", "it must be at least ensemble_size");
   reader.integer("ensemble_points", ensemble.points, 10, 20'000);
   if (8 * static_cast<double>(ensemble.size * ensemble.points * ensemble.points) > kMostEnsembleBytes) {
-    reader.refuse(ensemble.points > EnsembleOptions().points ? "ensemble_points" : "ensemble_size",
+    reader.refuse(ensemble.points > defaults.points ? "ensemble_points" : "ensemble_size",
                   "the ensemble would take over 4 GB: ensemble_size × ensemble_points² must be at most 5e8");
   }
 }

@@ -35,6 +35,8 @@ struct MethodOptions {
   /// The factor on the prior that candidates are drawn by. Thompson samples choose among those of `lfi`.
   [[nodiscard]] AcquisitionKind target_function() const;
   void read(OptionReader& reader);
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// The values of the option `acquisition`.

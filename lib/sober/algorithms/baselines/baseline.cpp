@@ -27,9 +27,12 @@ FittedModel fit_whole_history(const Request& request, const BaselineOptions& opt
 
 }  // namespace
 
-void BaselineOptions::read(OptionReader& reader, const Space& space) {
-  if (space.pool()) {
-    pool_model.read(reader, *space.pool());
+void BaselineOptions::read(OptionReader& reader, IfKnown<Space> space) {
+  if (!space) {
+    model.read(reader);
+    pool_model.read(reader);
+  } else if (const auto& pool = space->get().pool()) {
+    pool_model.read(reader, *pool);
     // A pool's shortlist does not depend on the batch so far: one long one does better than several.
     candidates = std::max(candidates, BaselineOptions().candidates);
     searches = 1;

@@ -23,7 +23,9 @@ struct BaselineOptions {
   /// The defaults of the methods that choose one point after another.
   static BaselineOptions sequential() { return {.candidates = 800, .searches = 4}; }
 
-  void read(OptionReader& reader, const Space& space);
+  void read(OptionReader& reader, IfKnown<Space> space = {});
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// A batch in the making.
@@ -66,7 +68,7 @@ class Round {
 /// A method that fits one GP to the history and chooses the batch from it.
 class Baseline : public Algorithm {
  public:
-  explicit Baseline(const BaselineOptions& options) : options_(options) {}
+  explicit Baseline(const BaselineOptions& options) : options_(options) { options.validate(); }
 
   [[nodiscard]] std::optional<std::string> obstacle(const Space& space, Goal goal) const override;
   [[nodiscard]] Batch propose(const Request& request, Rng& rng) const override;

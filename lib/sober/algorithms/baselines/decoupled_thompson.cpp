@@ -7,7 +7,7 @@
 
 namespace sober::baselines {
 
-void DecoupledThompsonOptions::read(OptionReader& reader, const Space& space) {
+void DecoupledThompsonOptions::read(OptionReader& reader, IfKnown<Space> space) {
   shared.read(reader, space);
   reader.integer("features", features, 16, 65'536);
   reader.integer("refinements", refinements, 0, 100);

@@ -11,7 +11,9 @@ struct DecoupledThompsonOptions {
   /// Rounds of local search from each draw's best point.
   Index refinements = 4;
 
-  void read(OptionReader& reader, const Space& space);
+  void read(OptionReader& reader, IfKnown<Space> space = {});
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// `decoupled-ts` (Wilson et al., 2020): Thompson sampling with pathwise draws, which are functions, and so
@@ -19,7 +21,9 @@ struct DecoupledThompsonOptions {
 class DecoupledThompson final : public Baseline {
  public:
   explicit DecoupledThompson(const DecoupledThompsonOptions& options = {})
-      : Baseline(options.shared), features_(options.features), refinements_(options.refinements) {}
+      : Baseline(options.shared), features_(options.features), refinements_(options.refinements) {
+    options.validate();
+  }
 
  private:
   [[nodiscard]] std::optional<std::string> pool_obstacle() const override {

@@ -34,7 +34,7 @@ Matrix draw_k_dpp(const Round& round, const Matrix& points, Index count, Index s
 
 }  // namespace
 
-void DppOptions::read(OptionReader& reader, const Space& space) {
+void DppOptions::read(OptionReader& reader, IfKnown<Space> space) {
   shared.read(reader, space);
   reader.real("beta", beta, 0, 1e6);
   reader.integer("sweeps", sweeps, 0, 10'000);

@@ -11,7 +11,9 @@ struct DppOptions {
   /// Steps of the Markov chain for each point of the batch. With 0 it is UCB-DPP-MAX, also known as UCB-PE.
   Index sweeps = 10;
 
-  void read(OptionReader& reader, const Space& space);
+  void read(OptionReader& reader, IfKnown<Space> space = {});
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// `dpp`, the UCB-DPP-SAMPLE of Kathuria, Deshpande and Kohli (2016): the maximiser of the upper confidence
@@ -19,7 +21,9 @@ struct DppOptions {
 class Dpp final : public Baseline {
  public:
   explicit Dpp(const DppOptions& options = {})
-      : Baseline(options.shared), beta_(options.beta), sweeps_(options.sweeps) {}
+      : Baseline(options.shared), beta_(options.beta), sweeps_(options.sweeps) {
+    options.validate();
+  }
 
  private:
   void choose(Round& round, Rng& rng) const override;

@@ -7,7 +7,7 @@
 
 namespace sober::baselines {
 
-void DppThompsonOptions::read(OptionReader& reader, const Space& space) {
+void DppThompsonOptions::read(OptionReader& reader, IfKnown<Space> space) {
   shared.read(reader, space);
   reader.integer("sweeps", sweeps, 0, 10'000);
 }

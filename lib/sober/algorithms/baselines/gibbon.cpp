@@ -31,7 +31,7 @@ Vector own_information(const Prediction& prediction, double noise, const Vector&
 
 }  // namespace
 
-void GibbonOptions::read(OptionReader& reader, const Space& space) {
+void GibbonOptions::read(OptionReader& reader, IfKnown<Space> space) {
   shared.read(reader, space);
   reader.integer("max_values", max_values, 1, 10'000);
   reader.flag("rescale_repulsion", rescale_repulsion);

@@ -11,7 +11,9 @@ struct GibbonOptions {
   /// Whether the repulsion is divided by the square of the number of points so far.
   bool rescale_repulsion = false;
 
-  void read(OptionReader& reader, const Space& space);
+  void read(OptionReader& reader, IfKnown<Space> space = {});
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// `gibbon` (Moss et al., 2021): greedily maximises the sum of each point's information on the maximum value,
@@ -19,7 +21,9 @@ struct GibbonOptions {
 class Gibbon final : public Baseline {
  public:
   explicit Gibbon(const GibbonOptions& options = {})
-      : Baseline(options.shared), max_values_(options.max_values), rescaled_(options.rescale_repulsion) {}
+      : Baseline(options.shared), max_values_(options.max_values), rescaled_(options.rescale_repulsion) {
+    options.validate();
+  }
 
  private:
   void choose(Round& round, Rng& rng) const override;

@@ -33,7 +33,7 @@ Vector records_so_far(const Round& round, const Conditioned& conditioned, const 
 
 }  // namespace
 
-void McSaaOptions::read(OptionReader& reader, const Space& space) {
+void McSaaOptions::read(OptionReader& reader, IfKnown<Space> space) {
   shared.read(reader, space);
   reader.integer("samples", samples, 2, 16'384);
 }

@@ -10,14 +10,18 @@ struct McSaaOptions {
   /// Quasi-random draws of the batch's values, fixed for the round.
   Index samples = 256;
 
-  void read(OptionReader& reader, const Space& space);
+  void read(OptionReader& reader, IfKnown<Space> space = {});
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// `mc-saa` (Balandat et al., 2020): greedily maximises the batch's expected improvement,
 /// E max(0, max f(x_j) − η), averaged over fixed quasi-random draws.
 class McSaa final : public Baseline {
  public:
-  explicit McSaa(const McSaaOptions& options = {}) : Baseline(options.shared), samples_(options.samples) {}
+  explicit McSaa(const McSaaOptions& options = {}) : Baseline(options.shared), samples_(options.samples) {
+    options.validate();
+  }
 
  private:
   void choose(Round& round, Rng& rng) const override;

@@ -17,6 +17,8 @@ struct ModelOptions {
   Index fit_points = 300;
 
   void read(OptionReader& reader);
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// Fits to the history's `results`, from `start` if it has the right size. All scores are warped together, so

@@ -127,7 +127,7 @@ class TurboRound {
 
 }  // namespace
 
-void TurboOptions::read(OptionReader& reader, const Space& /*space*/) {
+void TurboOptions::read(OptionReader& reader, IfKnown<Space> /*space*/) {
   model.read(reader);
   reader.integer("candidates", candidates, 10, 20'000);
   reader.integer("trust_regions", trust_regions, 1, 100);

@@ -14,14 +14,16 @@ struct TurboOptions {
   Index design_points = 0;
   TrustRules rules = {};
 
-  void read(OptionReader& reader, const Space& space);
+  void read(OptionReader& reader, IfKnown<Space> space = {});
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// `turbo` (Eriksson et al., 2019): Thompson sampling within trust regions, each with a GP of its own
 /// results. A point goes to whichever region's draw has the largest maximum.
 class Turbo final : public Algorithm {
  public:
-  explicit Turbo(const TurboOptions& options = {}) : options_(options) {}
+  explicit Turbo(const TurboOptions& options = {}) : options_(options) { options.validate(); }
 
   [[nodiscard]] std::optional<std::string> obstacle(const Space& space, Goal goal) const override;
   [[nodiscard]] Batch propose(const Request& request, Rng& rng) const override;

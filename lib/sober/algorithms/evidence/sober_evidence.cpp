@@ -136,10 +136,13 @@ Batch SoberEvidence::propose(const Request& request, Rng& rng) const {
       Batch found = search_for_top(*climber_, request, counts[k], stream);
       parts[k].points = found.points;
       batch.state = found.state;
+      for (const char* count : {"padded_points", "fallback_points"})
+        batch.diagnostics[count] = found.diagnostics[count];
+    } else {
+      batch.left_to_prior = counts[k];
     }
   });
 
-  // Whatever is left, `next_batch` fills with even draws from the prior.
   for (Index k = 0; k <= peaks; ++k) {
     const Index own = std::min(counts[k], parts[k].points.cols());
     if (own == 0) continue;

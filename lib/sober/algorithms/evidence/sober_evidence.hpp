@@ -24,6 +24,8 @@ struct SoberEvidenceOptions {
   double search_share = 0.15;
 
   void read(OptionReader& reader);
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// `sober` under Goal::evidence. Each peak of the posterior has a model of its own (see PosteriorModel), from
@@ -34,7 +36,9 @@ class SoberEvidence final : public Algorithm {
   /// `climber` searches for the top of the log posterior.
   explicit SoberEvidence(const SoberEvidenceOptions& options = {},
                          std::shared_ptr<const Algorithm> climber = default_climber())
-      : options_(options), climber_(std::move(climber)) {}
+      : options_(options), climber_(std::move(climber)) {
+    options.validate();
+  }
 
   [[nodiscard]] std::optional<std::string> obstacle(const Space& space, Goal goal) const override;
   [[nodiscard]] Batch propose(const Request& request, Rng& rng) const override;

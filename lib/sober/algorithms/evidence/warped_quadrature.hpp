@@ -25,13 +25,17 @@ struct WarpedQuadratureOptions {
   /// The most results in a GP.
   Index model_points = 400;
 
-  void read(OptionReader& reader, QuadratureMethod method);
+  void read(OptionReader& reader, QuadratureMethod method = QuadratureMethod::basq);
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 class WarpedQuadrature final : public Algorithm {
  public:
   explicit WarpedQuadrature(QuadratureMethod method, const WarpedQuadratureOptions& options = {})
-      : method_(method), options_(options) {}
+      : method_(method), options_(options) {
+    options.validate();
+  }
 
   [[nodiscard]] std::optional<std::string> obstacle(const Space& space, Goal goal) const override;
   [[nodiscard]] Batch propose(const Request& request, Rng& rng) const override;

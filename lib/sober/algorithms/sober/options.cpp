@@ -37,7 +37,7 @@ void SoberOptions::read(OptionReader& reader) {
   reader.integer("basins", basins, 0, 100);
   reader.real("basin_share", basin_share, 0, 1);
   if (local_region != LocalRegion::none && basins > 0 && local_share + basin_share > 1) {
-    reader.refuse("basin_share", "must not sum with local_share to more than 1");
+    reader.refuse("basin_share", "it must not sum with local_share to more than 1");
   }
 }
 

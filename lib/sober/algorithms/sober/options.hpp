@@ -41,6 +41,8 @@ struct SoberOptions : MethodOptions {
   static SoberOptions paper();
 
   void read(OptionReader& reader);
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// `custom_kernel` if there is one, and otherwise `kernel`.

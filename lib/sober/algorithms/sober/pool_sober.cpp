@@ -73,7 +73,7 @@ PoolSoberOptions PoolSoberOptions::paper(const Pool& pool) {
   return options;
 }
 
-void PoolSoberOptions::read(OptionReader& reader, const Pool& pool) {
+void PoolSoberOptions::read(OptionReader& reader, IfKnown<Pool> pool) {
   reader.integer("candidates", candidates, 10, 2'000'000);
   reader.integer("landmarks", landmarks, 1, 10'000);
   MethodOptions::read(reader);

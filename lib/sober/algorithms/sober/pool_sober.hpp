@@ -25,13 +25,15 @@ struct PoolSoberOptions : MethodOptions {
   /// The preset `sober-lfi`.
   static PoolSoberOptions paper(const Pool& pool);
 
-  void read(OptionReader& reader, const Pool& pool);
+  void read(OptionReader& reader, IfKnown<Pool> pool = {});
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// SOBER on a pool, where π needs no sampling: its weights are worked out row by row.
 class PoolSober final : public Algorithm {
  public:
-  explicit PoolSober(PoolSoberOptions options = {}) : options_(std::move(options)) {}
+  explicit PoolSober(PoolSoberOptions options = {}) : options_(std::move(options)) { options_.validate(); }
 
   [[nodiscard]] std::optional<std::string> obstacle(const Space& space, Goal goal) const override;
   [[nodiscard]] Batch propose(const Request& request, Rng& rng) const override;

@@ -45,6 +45,12 @@ void mix_targets(const std::vector<Region>& regions, const std::vector<RegionBat
   batch.target_weights /= batch.target_weights.sum();
 }
 
+// Of the figures that the trace holds for the first region, which is the global one unless that has no share.
+std::string diagnostics_prefix(const Landscape& landscape, const Region& region) {
+  if (region.kind == Region::Kind::global) return "";
+  return region.data.front() == landscape.best ? "local_" : "basin_";
+}
+
 }  // namespace
 
 Batch Sober::propose(const Request& request, Rng& rng) const {
@@ -59,21 +65,33 @@ Batch Sober::propose(const Request& request, Rng& rng) const {
   const std::vector<Region> regions = plan_regions(landscape, options_, request.batch_size, rng);
   const Rng streams = rng.split();
   std::vector<RegionBatch> parts(regions.size());
+  std::vector<std::optional<std::string>> failures(regions.size());
   parallel_for(std::ssize(regions), [&](Index r) {
     Rng stream = streams.derive("region", r);
     try {
       parts[r] = search_region(request, landscape, regions[r], options_, excluded, stream);
-    } catch (const NumericalError&) {
-      if (r == 0) throw;  // any other region's share goes to spare points
+    } catch (const NumericalError& error) {
+      failures[r] = error.what();
     }
   });
 
+  const auto first_sound =
+      static_cast<std::size_t>(std::find(failures.begin(), failures.end(), std::nullopt) - failures.begin());
+  if (first_sound == regions.size()) throw NumericalError(failures.front().value_or(""));
+
   Batch batch;
+  batch.diagnostics["failed_regions"] = 0;
   batch.state = request.state;
   gather_points(request, regions, parts, batch);
   mix_targets(regions, parts, batch);
   batch.record_target = options_.record_target;
   for (std::size_t r = 0; r < regions.size(); ++r) {
+    if (const auto& failure = failures[r]) {
+      if (++batch.diagnostics["failed_regions"] == 1)
+        batch.notices.push_back("The model of a region failed (" + *failure +
+                                "): its share went to the others.");
+      continue;
+    }
     const RegionBatch& part = parts[r];
     if (!regions[r].name.empty()) batch.state[regions[r].name] = to_list(part.hyperparameters);
     batch.phase_seconds["fit"] += part.fit_seconds;
@@ -81,7 +99,7 @@ Batch Sober::propose(const Request& request, Rng& rng) const {
     add_phase_seconds(part.selection, batch);
   }
   batch.diagnostics["regions"] = static_cast<double>(regions.size());
-  add_diagnostics(parts.front().selection, batch);
+  add_diagnostics(parts[first_sound].selection, batch, diagnostics_prefix(landscape, regions[first_sound]));
   return batch;
 }
 

@@ -11,11 +11,10 @@ namespace sober {
 /// which each run a round of the method; with SoberOptions::paper() there is only the global one.
 class Sober final : public Algorithm {
  public:
-  explicit Sober(SoberOptions options = {}) : options_(std::move(options)) {}
+  explicit Sober(SoberOptions options = {}) : options_(std::move(options)) { options_.validate(); }
 
   [[nodiscard]] std::optional<std::string> obstacle(const Space& space, Goal /*goal*/) const override {
-    if (!space.has_geometry() || options_.kernel == KernelKind::tanimoto)
-      return "pools and their kernel need PoolSober";
+    if (!space.has_geometry()) return "a pool needs PoolSober";
     return std::nullopt;
   }
   [[nodiscard]] Batch propose(const Request& request, Rng& rng) const override;

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sober/model/recommendation.hpp"
+#include "sober/tables/results_table.hpp"
+
+namespace sober {
+
+/// Lines for the user: how many rows there are of each kind, which is the best, and which is recommended.
+std::vector<std::string> describe_results(const Table& table, const Results& results, const Problem& problem,
+                                          const std::optional<Recommendation>& recommended);
+
+}  // namespace sober
