@@ -37,4 +37,5 @@ add_dependencies(program_tests sober-run)
 add_dependencies(inference_tests sober-run)
 
 add_test(NAME package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/package_test.sh ${PROJECT_BINARY_DIR})
-set_tests_properties(package PROPERTIES SKIP_RETURN_CODE 77 DISABLED ${SOBER_SANITIZE})
+add_test(NAME released COMMAND ${SOBER_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/released/released_test.py ${PROJECT_BINARY_DIR})
+set_tests_properties(package released PROPERTIES SKIP_RETURN_CODE 77 DISABLED ${SOBER_SANITIZE})
