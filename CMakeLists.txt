@@ -2,7 +2,9 @@ cmake_minimum_required(VERSION 3.22)
 project(sober VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Large-batch Bayesian optimisation and quadrature")
 
-option(SOBER_BUILD_TESTS "Build the tests" ON)
+find_package(doctest QUIET)
+option(SOBER_BUILD_TESTS "Build the tests" ${doctest_FOUND})
+option(SOBER_AVX512 "Include the vector code for AVX-512, which is used only where the processor has it" ON)
 option(SOBER_WERROR "Treat compiler warnings as errors" OFF)
 set(SOBER_RDKIT AUTO CACHE STRING "Read SMILES through RDKit: ON, OFF, or AUTO for if it is found")
 option(SOBER_SANITIZE "Build with address and undefined-behaviour sanitizers, and the fuzzers (clang)" OFF)

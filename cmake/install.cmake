@@ -12,7 +12,7 @@ sober_install_headers(${PROJECT_SOURCE_DIR}/lib/sober ${PROJECT_BINARY_DIR}/rele
 install(DIRECTORY configs benchmarks_data examples scripts DESTINATION ${shared} USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE PATTERN results EXCLUDE PATTERN CMakeLists.txt EXCLUDE
         # These need the sources.
-        REGEX "scripts/((build|test|quickstart|lint|package|sanitize|benchmark)\\.sh|check_layers\\.py)$" EXCLUDE)
+        REGEX "scripts/((build|test|quickstart|lint|package|sanitize|benchmark|check_portability)\\.sh|check_layers\\.py)$" EXCLUDE)
 install(FILES README.md LICENSE DESTINATION share/doc/sober-run)
 install(DIRECTORY docs DESTINATION share/doc/sober-run)
 

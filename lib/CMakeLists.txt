@@ -13,14 +13,18 @@ target_compile_options(sober PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno)
 target_link_libraries(sober
   PUBLIC Eigen3::Eigen PkgConfig::OpenBLAS
   PRIVATE OpenMP::OpenMP_CXX Boost::boost fmt::fmt PkgConfig::LAPACKE PkgConfig::NLopt PkgConfig::Highway
-          PkgConfig::Utf8proc nlohmann_json::nlohmann_json yaml-cpp ZLIB::ZLIB)
+          PkgConfig::Utf8proc nlohmann_json::nlohmann_json PkgConfig::YamlCpp ZLIB::ZLIB)
 set_source_files_properties(sober/core/build_info.cpp PROPERTIES COMPILE_DEFINITIONS SOBER_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(sober/config/search_paths.cpp PROPERTIES
   COMPILE_DEFINITIONS SOBER_CHECKOUT="${PROJECT_SOURCE_DIR}")
+if(NOT SOBER_AVX512)
+  file(GLOB vector_sources sober/core/simd*.cpp)
+  set_source_files_properties(${vector_sources} PROPERTIES COMPILE_DEFINITIONS SOBER_WITHOUT_AVX512)
+endif()
 
 target_link_libraries(sober PRIVATE ${LIBSVM_LIBRARY} ${RDKIT_LIBRARIES})
-if(NOT LIBSVM_INCLUDE_DIR IN_LIST CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES)
-  target_include_directories(sober SYSTEM PRIVATE ${LIBSVM_INCLUDE_DIR})
+if(NOT LIBSVM_HEADER_DIR IN_LIST CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES)
+  target_include_directories(sober SYSTEM PRIVATE ${LIBSVM_HEADER_DIR})
 endif()
 if(RDKIT_LIBRARIES)
   set_source_files_properties(sober/chem/morgan.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON

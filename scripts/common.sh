@@ -3,7 +3,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # Debian's matplotlib belongs to Debian's Python, which need not be the first on the PATH.
-python=${SOBER_PYTHON:-/usr/bin/python3}
+python=${SOBER_PYTHON:-$(PATH=/usr/bin:$PATH command -v python3 || echo python3)}
 export python
 
 say() { printf '%s\n' "$*" >&2; }
@@ -17,7 +17,14 @@ die() {
 # Prints the comment at the top of the running script.
 usage() { sed -n '2,/^[^#]/s/^# \{0,1\}//p' "$0"; }
 
-# install_packages PURPOSE...: installs what packages.txt lists for these purposes, if it is missing.
+# Whether sudo would work, without making it report a user who has no such right.
+may_use_sudo() {
+  command -v sudo >/dev/null || return 1
+  sudo -n true 2>/dev/null || [[ -t 0 && " $(id -Gn) " =~ \ (sudo|admin|wheel)\  ]]
+}
+
+# install_packages PURPOSE...: installs what packages.txt lists for these purposes, if it is missing. Where it may
+# not, it says what is missing and goes on, as a cluster's modules or Conda may provide it.
 install_packages() {
   local package purpose missing=() as_root=()
   if ! command -v apt-get >/dev/null; then
@@ -30,11 +37,12 @@ install_packages() {
   done <"$root/scripts/packages.txt"
   ((${#missing[@]})) || return 0
 
-  say "Installing ${missing[*]}"
-  if ((EUID != 0)); then
-    command -v sudo >/dev/null || die 1 "there is no sudo; as root, run: apt-get install ${missing[*]}"
-    as_root=(sudo)
+  if [[ ${SOBER_INSTALL:-} == no ]] || { (($(id -u) != 0)) && ! may_use_sudo; }; then
+    say "Going on without installing these Debian packages, so their equivalents must be there: ${missing[*]}"
+    return
   fi
+  say "Installing ${missing[*]}"
+  (($(id -u) == 0)) || as_root=(sudo)
   local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
   "${apt[@]}" update >&2 || say "Not every package list could be updated; trying with those there are."
   "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2
@@ -60,8 +68,8 @@ configure() {
     # CMake refuses the cache of a checkout that has been moved or copied.
     [[ $source -ef $root ]] || rm -rf "$folder/CMakeCache.txt" "$folder/CMakeFiles"
   fi
-  [[ -f $folder/CMakeCache.txt ]] || generator=(-G Ninja)
-  cmake -S "$root" -B "$folder" "${generator[@]}" --log-level=WARNING -DSOBER_UNITY=ON -DSOBER_RDKIT=ON "$@" >&2
+  [[ -f $folder/CMakeCache.txt ]] || ! command -v ninja >/dev/null || generator=(-G Ninja)
+  cmake -S "$root" -B "$folder" "${generator[@]}" --log-level=WARNING -DSOBER_UNITY=ON "$@" >&2
 }
 
 # Installed scripts lie in PREFIX/share/sober/scripts.

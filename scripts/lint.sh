@@ -25,7 +25,7 @@ check_python() {
 
 # The units of a unity build: most of clang-tidy's time goes on library headers, once a unit.
 check_tidy() {
-  configure build-lint -DSOBER_BUILD_TESTS=ON &&
+  configure build-lint -DSOBER_BUILD_TESTS=ON -DSOBER_RDKIT=ON &&
     run-clang-tidy -p build-lint -j "$(job_count)" -quiet -extra-arg=-Wno-unknown-warning-option
 }
 

@@ -20,7 +20,7 @@ done
 
 install_packages build plot sanitize
 folder=$root/build-sanitize
-configure "$folder" -DCMAKE_CXX_COMPILER=clang++ -DSOBER_SANITIZE=ON
+configure "$folder" -DCMAKE_CXX_COMPILER=clang++ -DSOBER_SANITIZE=ON -DSOBER_RDKIT=ON
 
 run_tests() {
   cmake --build "$folder" --parallel "$(job_count)"

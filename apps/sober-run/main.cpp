@@ -40,6 +40,7 @@ void apply_shared_parameters(const Arguments& arguments) {
 
 ExitStatus run_program(int argc, const char* const* argv) {
   handle_signals();
+  const SerialBlas serial;
   try {
     const auto invocation = parse_command_line(argc, argv,
                                                {run_command(), suggest_command(), evaluate_command(),

@@ -14,7 +14,9 @@ class Build(ScriptCase):
         for script in ("build.sh", "common.sh"):
             shutil.copy(ROOT / "scripts" / script, scripts)
         log = 'echo "${0##*/} $*" >>log'
-        tools = {"apt-get": log, "cmake": log, "sudo": 'exec "$@"', "dpkg-query": '[ "$4" = here ] && echo installed'}
+        tools = {"apt-get": log, "cmake": log, "ninja": "", "dpkg-query": '[ "$4" = here ] && echo installed',
+                 "id": "echo 1000", "sudo": '[ -e may_sudo ] || exit 1\n[ "$1" = -n ] || exec "$@"'}
+        self.write("may_sudo", "")
         for name, body in tools.items():
             self.write(f"bin/{name}", f"#!/bin/sh\n{body}\n").chmod(0o755)
         self.enterContext(mock.patch.dict(os.environ, PATH=f"{self.folder}/bin:{os.environ['PATH']}"))
@@ -28,6 +30,14 @@ class Build(ScriptCase):
         self.assertIn("install -y --no-install-recommends absent\n", self.build())
         self.write("scripts/packages.txt", "here build\n")
         self.assertNotIn("apt-get", self.build())
+
+    def test_a_user_without_the_right_to_install_still_builds(self):
+        with mock.patch.dict(os.environ, SOBER_INSTALL="no"):
+            self.assertNotIn("apt-get", self.build())
+        (self.folder / "may_sudo").unlink()
+        log = self.build()
+        self.assertNotIn("apt-get", log)
+        self.assertIn("--target sober-run", log)
 
     def test_an_existing_build_keeps_its_generator_unless_the_checkout_moved(self):
         self.write("build/CMakeCache.txt", f"CMAKE_HOME_DIRECTORY:INTERNAL={self.folder}\n")

@@ -4,6 +4,7 @@
 
 #include "sober/algorithms/spread_out.hpp"
 #include "sober/core/error.hpp"
+#include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stop.hpp"
 #include "sober/space/fresh_points.hpp"
@@ -63,6 +64,7 @@ Indices usable_columns(const Request& request, const Matrix& points) {
 
 Batch next_batch(const Algorithm& algorithm, const Request& request, Rng& rng) {
   const Space& space = request.space;
+  const SerialBlas serial;
   throw_if_stopped();
   Attempt tried = attempt(algorithm, request, rng);
   Batch batch = std::move(tried.batch);

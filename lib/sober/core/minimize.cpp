@@ -1,16 +1,21 @@
 #include "sober/core/minimize.hpp"
 
+#include <fmt/format.h>
 #include <nlopt.h>
 
 #include <cmath>
 #include <exception>
 #include <memory>
+#include <new>
 
 #include "sober/core/error.hpp"
 #include "sober/core/stop.hpp"
 
 namespace sober {
 namespace {
+
+// As many as a typical fit takes in all. NLopt's own choice allocates megabytes.
+constexpr unsigned kRememberedSteps = 12;
 
 struct Descent {
   const SmoothFunction& function;
@@ -56,16 +61,26 @@ Minimum minimize(const SmoothFunction& function, const Vector& start, const Vect
   Vector x = start.cwiseMax(lower).cwiseMin(upper);
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimiser(
       nlopt_create(NLOPT_LD_LBFGS, static_cast<unsigned>(x.size())), nlopt_destroy);
+  if (!optimiser) throw std::bad_alloc();
   Descent descent{function, optimiser.get(), evaluations, {x, kInfinity}};
-  nlopt_set_min_objective(optimiser.get(), descent_step, &descent);
-  nlopt_set_lower_bounds(optimiser.get(), lower.data());
-  nlopt_set_upper_bounds(optimiser.get(), upper.data());
-  nlopt_set_vector_storage(optimiser.get(), 12);
-  nlopt_set_xtol_abs1(optimiser.get(), tolerance);
+  const auto check = [&](nlopt_result status) {
+    if (status == NLOPT_OUT_OF_MEMORY) throw std::bad_alloc();
+    if (status >= 0) return;
+    const char* cause = nlopt_get_errmsg(optimiser.get());
+    throw RunError(fmt::format("NLopt could not run L-BFGS: {}",
+                               cause != nullptr ? cause : fmt::format("error {}", static_cast<int>(status))));
+  };
+  check(nlopt_set_min_objective(optimiser.get(), descent_step, &descent));
+  check(nlopt_set_lower_bounds(optimiser.get(), lower.data()));
+  check(nlopt_set_upper_bounds(optimiser.get(), upper.data()));
+  check(nlopt_set_vector_storage(optimiser.get(), kRememberedSteps));
+  check(nlopt_set_xtol_abs1(optimiser.get(), tolerance));
   double value = 0;
-  // Whatever the status, the best point so far stands.
-  nlopt_optimize(optimiser.get(), x.data(), &value);
+  const nlopt_result status = nlopt_optimize(optimiser.get(), x.data(), &value);
   if (descent.error) std::rethrow_exception(descent.error);
+  // A line search that fails is an ordinary end, and the best point so far stands. An NLopt that was built
+  // without L-BFGS never starts.
+  if (status == NLOPT_OUT_OF_MEMORY || descent.evaluations_left == evaluations) check(status);
   return descent.best;
 }
 

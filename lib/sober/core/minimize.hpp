@@ -17,7 +17,7 @@ struct Minimum {
 };
 
 /// The best point that bounded L-BFGS meets within `evaluations` calls. It stops early when a step is shorter
-/// than `tolerance`.
+/// than `tolerance`. Throws RunError if NLopt refuses the job.
 Minimum minimize(const SmoothFunction& function, const Vector& start, const Vector& lower,
                  const Vector& upper, Index evaluations, double tolerance);
 

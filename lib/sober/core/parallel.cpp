@@ -9,6 +9,9 @@
 
 #include "sober/core/stop.hpp"
 
+// Not in OpenBLAS's headers, and only in its threaded builds, which call it themselves before a fork.
+extern "C" [[gnu::weak]] int blas_thread_shutdown_();  // NOLINT(readability-identifier-naming)
+
 namespace sober {
 namespace {
 
@@ -16,12 +19,25 @@ namespace {
 const int kDefaultThreads = [] {
   const int threads = omp_get_max_threads();
   openblas_set_num_threads(1);
+  // An OpenMP build has just changed the whole program's setting.
+  omp_set_num_threads(threads);
+  // The pool was started on loading, and would hold every core for the first tenth of a second. OpenBLAS
+  // starts it again if it is ever needed.
+  if (openblas_get_parallel() == OPENBLAS_THREAD && blas_thread_shutdown_ != nullptr) blas_thread_shutdown_();
   return threads;
 }();
 
 std::atomic<int> chosen_threads{0};
 
 }  // namespace
+
+SerialBlas::SerialBlas() : outer_threads_(omp_get_max_threads()) {
+  if (openblas_get_parallel() == OPENBLAS_OPENMP) omp_set_num_threads(1);
+}
+
+SerialBlas::~SerialBlas() {
+  omp_set_num_threads(outer_threads_);
+}
 
 void set_thread_count(int threads) {
   chosen_threads = threads;
@@ -33,6 +49,7 @@ int thread_count() {
 }
 
 void parallel_for(Index count, const std::function<void(Index)>& task) {
+  const SerialBlas serial;
   if (count <= 1 || thread_count() == 1) {
     for (Index i = 0; i < count; ++i) {
       throw_if_stopped();

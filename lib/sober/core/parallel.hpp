@@ -11,6 +11,19 @@ namespace sober {
 void set_thread_count(int threads);
 int thread_count();
 
+/// An OpenMP build of OpenBLAS ignores its own setting, and takes as many threads as OpenMP offers the
+/// caller. While this lives, that is one on this thread. The library's entry points hold one.
+class SerialBlas {
+ public:
+  SerialBlas();
+  ~SerialBlas();
+  SerialBlas(const SerialBlas&) = delete;
+  SerialBlas& operator=(const SerialBlas&) = delete;
+
+ private:
+  int outer_threads_;
+};
+
 /// Runs task(0) … task(count − 1), in any order. Nested calls share the same threads. If tasks throw, the
 /// exception of the lowest index is rethrown once all have ended. After a stop (core/stop.hpp) no further
 /// task begins.

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "sober/core/simd_targets.hpp"
+
 // Highway includes this file again for each instruction set, so the order matters.
 // clang-format off
 #undef HWY_TARGET_INCLUDE

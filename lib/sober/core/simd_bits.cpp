@@ -13,6 +13,8 @@
 #include <span>
 #include <vector>
 
+#include "sober/core/simd_targets.hpp"
+
 // Highway includes this file again for each instruction set, so the order matters.
 // clang-format off
 #undef HWY_TARGET_INCLUDE

@@ -11,6 +11,7 @@
 #include "sober/core/build_info.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/files/file_digest.hpp"
+#include "sober/core/parallel.hpp"
 #include "sober/experiment/make_evaluator.hpp"
 #include "sober/experiment/single_run.hpp"
 #include "sober/trace/experiment_identity.hpp"
@@ -151,6 +152,7 @@ class ExperimentRunner {
 
 std::vector<RunSummary> run_experiment(const ExperimentConfig& config, const ExperimentOptions& options,
                                        RunObserver& observer) {
+  const SerialBlas serial;
   const PlannedRuns runs = runs_of_shard(config, options.shard, options.shards);
   ExperimentRunner runner(config, options, observer);
   runner.prepare(runs);

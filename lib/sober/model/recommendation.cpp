@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "sober/core/error.hpp"
+#include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/gp/warp.hpp"
 #include "sober/model/pool_model.hpp"
@@ -67,6 +68,7 @@ double units_of_tamed(const Vector& scores, const Vector& tamed) {
 
 std::optional<Recommendation> recommend(const Space& space, const History& history, Goal goal) {
   if (goal == Goal::evidence || history.scores.size() < kLeastRecommendingResults) return std::nullopt;
+  const SerialBlas serial;
   Rng rng(history.scores.size());
   const Indices data = results_around_best(space, history, rng);
   const Matrix points = columns(history.points, data);

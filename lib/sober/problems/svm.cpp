@@ -1,6 +1,6 @@
 #include "sober/problems/svm.hpp"
 
-#include <libsvm/svm.h>
+#include <svm.h>
 
 #include <algorithm>
 #include <array>

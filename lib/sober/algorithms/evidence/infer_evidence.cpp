@@ -3,12 +3,14 @@
 #include <string>
 
 #include "sober/core/error.hpp"
+#include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 
 namespace sober {
 
 std::optional<Inference> infer_evidence(const Algorithm& algorithm, const Request& request, Rng& rng) {
   if (request.goal != Goal::evidence || request.history.scores.size() == 0) return std::nullopt;
+  const SerialBlas serial;
   const Vector heights = log_posteriors(request);
   const Index best = largest(heights, 1)[0];
   std::optional<Inference> inference = Inference();
