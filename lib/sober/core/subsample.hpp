@@ -5,6 +5,11 @@
 
 namespace sober {
 
+/// `share` × `count`, rounded down. 0.7 × 90 gives 63, though it falls just short in doubles.
+inline Index part_of(Index count, double share) {
+  return static_cast<Index>(share * static_cast<double>(count) + 1e-9);
+}
+
 /// How to make do with fewer results: the best, where a model matters most, and the rest at random, so that
 /// it still knows the poor places.
 struct Subsample {

@@ -9,9 +9,12 @@
 namespace sober {
 namespace {
 
+// The forest is grown anew each round and asked about every candidate, so it is small.
 constexpr Index kSuccessTrees = 32;
 constexpr Index kMostPointsOfAClass = 600;
+// About the distinct part of a bootstrap sample. The rest are unseen, and calibrate the veto.
 constexpr double kTreeSampleShare = 0.65;
+// The probability itself is too weak a factor against the hope that a GP places where it has no data.
 constexpr double kSuccessPower = 4;
 // Of the probability that the forest gives a typical success which it has not seen.
 constexpr double kVetoShare = 0.7;

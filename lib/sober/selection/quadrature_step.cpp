@@ -5,6 +5,7 @@
 
 #include "sober/core/selection.hpp"
 #include "sober/core/stopwatch.hpp"
+#include "sober/core/subsample.hpp"
 #include "sober/quadrature/nystrom.hpp"
 #include "sober/quadrature/recombination.hpp"
 #include "sober/sampling/weights.hpp"
@@ -15,6 +16,13 @@ namespace {
 
 // Candidates lighter than this share of the whole are not worth their test functions.
 constexpr double kLeastCandidateWeight = 1e-9;
+// Recombination must have some candidates to drop, and the Nyström basis some landmarks to spare.
+constexpr Index kLeastSupportAPoint = 3;
+constexpr double kLeastLandmarksAPoint = 1.25;
+// A direction whose variance is within this factor of the model's resolution is rounding error.
+constexpr double kResolutionMargin = 10;
+// As many spare points as wanted ones, and a few more for a small batch.
+constexpr Index kExtraSparePoints = 4;
 
 // One call of select_by_quadrature.
 class RuleFinder {
@@ -33,7 +41,8 @@ class RuleFinder {
     std::vector<QuadratureRule> rules;
     if (plain) rules.push_back(compress(weights_, count_, rng));
     const Vector heavy = (weights_.array() > kLeastCandidateWeight).select(weights_, 0);
-    const QuadratureRule support = compress(heavy, std::max(step_.support, 3 * count_), rng);
+    const QuadratureRule support =
+        compress(heavy, std::max(step_.support, kLeastSupportAPoint * count_), rng);
     const Candidates kept = candidates_.subset(support.points);
     report_.target_points = kept.points;
     report_.target_weights = support.weights / support.weights.sum();
@@ -46,9 +55,10 @@ class RuleFinder {
   QuadratureRule recombined(const QuadratureRule& support, const Candidates& kept, Rng& rng) {
     Stopwatch stopwatch;
     const Matrix landmarks = columns(
-        kept.points, draw_distinct(support.weights, std::max(step_.landmarks, count_ + count_ / 4), rng));
-    const Matrix basis =
-        nystrom_basis(model_.covariance(landmarks, landmarks), count_ - 1, 10 * model_.resolution());
+        kept.points, draw_distinct(support.weights,
+                                   std::max(step_.landmarks, part_of(count_, kLeastLandmarksAPoint)), rng));
+    const Matrix basis = nystrom_basis(model_.covariance(landmarks, landmarks), count_ - 1,
+                                       kResolutionMargin * model_.resolution());
     const Matrix functions = model_.project(landmarks, basis, kept.points);
     report_.test_function_seconds = stopwatch.lap();
 
@@ -101,12 +111,13 @@ Selection select_by_quadrature(const Surrogate& model, const Candidates& candida
   Selection selection{Matrix(candidates.points.rows(), 0), {}};
   if (candidates.size() == 0 || count == 0) return selection;
   selection.effective_size = effective_size(normalise(candidates.log_weights));
-  const Vector weights = temper(candidates.log_weights, 2 * static_cast<double>(count));
+  const Vector weights =
+      temper(candidates.log_weights, static_cast<double>(kEffectiveCandidatesAPoint * count));
   QuadratureRule rule = RuleFinder(model, candidates, weights, count, step, selection).find(rng);
 
   std::vector<bool> chosen(candidates.size(), false);
   for (const Index point : rule.points) chosen[point] = true;
-  const Index wanted = 2 * count + 4;
+  const Index wanted = 2 * count + kExtraSparePoints;
   const Vector& variance = candidates.prediction.variance;
   for (const Index point : draw_distinct(weights.cwiseProduct(variance / variance.maxCoeff()), wanted, rng)) {
     if (!chosen[point] && std::ssize(rule.points) < wanted) rule.points.push_back(point);

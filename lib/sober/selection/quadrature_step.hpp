@@ -8,6 +8,10 @@
 
 namespace sober {
 
+/// Weights are tempered to at least this effective size, so that a batch is a choice and not all that is
+/// left.
+inline constexpr Index kEffectiveCandidatesAPoint = 2;
+
 struct QuadratureStep {
   QuadratureKind kind = QuadratureKind::recombination;
   /// Empty for none.

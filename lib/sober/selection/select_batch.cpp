@@ -16,11 +16,18 @@
 namespace sober {
 namespace {
 
+// The information is a smooth function of the maximum, so a few draws give its mean.
 constexpr Index kMaxValueDraws = 10;
 // For a whole batch: the candidates that an ensemble is asked about, and that Thompson samples choose among.
 constexpr double kEnsembleShortlist = 600;
 constexpr double kPathwiseShortlist = 2000;
 constexpr double kJointShortlist = 1500;
+// However small a region's share, its shortlist leaves a choice.
+constexpr Index kShortlistAPoint = 4;
+constexpr Index kShortestShortlist = 50;
+// This part of an ensemble's shortlist is spread evenly, as one confident GP can rule out places that the
+// others favour.
+constexpr double kEvenShareOfShortlist = 0.25;
 
 AcquisitionFunction acquisition_function(AcquisitionKind kind, const MethodOptions& options,
                                          const Prediction& reference, double eta, Rng rng) {
@@ -31,15 +38,16 @@ AcquisitionFunction acquisition_function(AcquisitionKind kind, const MethodOptio
 }
 
 Index shortlist_size(double for_whole_batch, double share, Index count) {
-  return std::max({static_cast<Index>(for_whole_batch * share), 4 * count, Index{50}});
+  return std::max(
+      {static_cast<Index>(for_whole_batch * share), kShortlistAPoint * count, kShortestShortlist});
 }
 
 // A resample, by weights tempered enough to cover the ensemble's wider π, with the first sieve's factor taken
 // out again: the candidates are weighted for the prior and the region alone.
 Candidates unsieved_shortlist(const Candidates& candidates, const Target& target, Index size, Rng& rng) {
-  // A quarter is spread evenly, as one confident GP can rule out places that the others favour.
-  const Vector chances = 0.75 * temper(candidates.log_weights, static_cast<double>(size) / 2).array() +
-                         0.25 / static_cast<double>(candidates.size());
+  const Vector chances =
+      (1 - kEvenShareOfShortlist) * temper(candidates.log_weights, static_cast<double>(size) / 2).array() +
+      kEvenShareOfShortlist / static_cast<double>(candidates.size());
   const QuadratureRule drawn = compress(chances, size, rng);
   Candidates shortlist = candidates.subset(drawn.points);
   Candidates sieve{shortlist.points, Vector::Zero(shortlist.size()), {}};
@@ -52,15 +60,16 @@ Candidates unsieved_shortlist(const Candidates& candidates, const Target& target
 
 Candidates thompson_candidates(const FittedModel& model, const Candidates& candidates,
                                const MethodOptions& options, Index count, double share, Rng& rng) {
+  const Index distinct = kEffectiveCandidatesAPoint * count;
   const bool pathwise = model.ensemble == nullptr && model.posterior.kernel()->frequencies(1, rng).size() > 0;
   const Index size = shortlist_size(pathwise ? kPathwiseShortlist : kJointShortlist, share, count);
   const Candidates shortlist = candidates.subset(
-      draw_distinct(temper(candidates.log_weights, 2 * static_cast<double>(count)), size, rng));
+      draw_distinct(temper(candidates.log_weights, static_cast<double>(distinct)), size, rng));
   const auto samples = static_cast<Index>(static_cast<double>(options.thompson_samples) * share);
   return weigh_by_maxima(shortlist,
                          pathwise ? pathwise_draws(model.posterior, shortlist.points)
                                   : joint_draws(model.surrogate(), shortlist.points),
-                         std::max(samples, 2 * count), 2 * count, rng);
+                         std::max(samples, distinct), distinct, rng);
 }
 
 // Weights by the marginal π, and the marginal acquisition function, from one prediction by each member.

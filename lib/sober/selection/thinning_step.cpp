@@ -16,6 +16,7 @@ constexpr Index kDrawsAThinnedPoint = 8;
 constexpr Index kMostThinnedAtOnce = 256;
 // The work grows as the square of the number of points, so more than this are resampled first.
 constexpr Index kMostMeasuredPoints = 30'000;
+// Bounds the memory of one product.
 constexpr Index kEmbeddedAtOnce = 4096;
 
 // coefficientsᵀ · covariance(sources, points)

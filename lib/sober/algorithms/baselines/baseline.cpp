@@ -52,7 +52,7 @@ Round::Round(const Request& request, const BaselineOptions& options, const Fitte
       batch_(request.space.dimension(), 0) {}
 
 Index Round::candidates_for(Index count) const {
-  return std::max(options_.candidates, 4 * count);
+  return std::max(options_.candidates, kLeastCandidatesAPoint * count);
 }
 
 Matrix Round::chosen() const {

@@ -35,6 +35,8 @@ class Round {
   static constexpr Index kMostRemembered = 2000;
   /// A larger batch takes more searches.
   static constexpr Index kLargestPart = 500;
+  /// However few candidates were asked for, each point has some to be chosen from.
+  static constexpr Index kLeastCandidatesAPoint = 4;
 
   /// All three must outlive it.
   Round(const Request& request, const BaselineOptions& options, const FittedModel& model);

@@ -13,6 +13,11 @@ namespace {
 // As a share of the signal variance: above the covariance's rounding errors, and below the least noise. It
 // spares a large factorisation its retries.
 constexpr double kSamplingJitter = 1e-10;
+// Columns a parallel task; enough for BLAS to run near its peak.
+constexpr Index kCovarianceBlock = 192;
+constexpr Index kDrawBlock = 128;
+// Of the variance before any update. What is left below it is rounding error.
+constexpr double kLeastVarianceShare = 1e-13;
 
 }  // namespace
 
@@ -33,7 +38,7 @@ Belief Conditioned::at(const MatrixView& points) const {
   const double signal = model_.level().variance;
   const Index size = points.cols();
   Belief belief{{model_.mean(points), Vector(size)}, Vector(size), Matrix(results + chosen, size)};
-  parallel_blocks(size, 192, [&](Index first, Index count) {
+  parallel_blocks(size, kCovarianceBlock, [&](Index first, Index count) {
     const Matrix whitened = model_.whitened(points.middleCols(first, count));
     Matrix cross(chosen, count);
     if (chosen > 0) {
@@ -57,7 +62,7 @@ Matrix Conditioned::covariance(const MatrixView& points, const Belief& belief) c
   const Matrix embedded = model_.kernel()->embed(points);
   Matrix joint(size, size);
   // Only the blocks on and below the diagonal are worked out.
-  parallel_blocks(size, 192, [&](Index first, Index count) {
+  parallel_blocks(size, kCovarianceBlock, [&](Index first, Index count) {
     const Index height = size - first;
     Matrix block(height, count);
     model_.kernel()->cross(embedded.rightCols(height), embedded.middleCols(first, count), block);
@@ -82,7 +87,7 @@ Vector RankOneUpdates::measure(Index candidate) {
   loading /= std::sqrt(variance_[candidate] + noise_);
   // The floor only keeps rounding errors from making a variance negative.
   for (Index i = 0; i < loading.size(); ++i)
-    variance_[i] = std::max(variance_[i] - loading[i] * loading[i], 1e-13 * covariance_(i, i));
+    variance_[i] = std::max(variance_[i] - loading[i] * loading[i], kLeastVarianceShare * covariance_(i, i));
   loadings_.col(count_++) = loading;
   return loading;
 }
@@ -94,7 +99,7 @@ JointSampler::JointSampler(const Posterior& model, Vector mean, Matrix covarianc
 
 Matrix JointSampler::draw(Index count, Rng& rng) const {
   Matrix samples = rng.normal(mean_.size(), count);
-  parallel_blocks(count, 128, [&](Index first, Index width) {
+  parallel_blocks(count, kDrawBlock, [&](Index first, Index width) {
     multiply_lower(factor_, samples.middleCols(first, width));
   });
   samples.colwise() += mean_;

@@ -13,12 +13,14 @@ namespace {
 
 // The Gumbel fit takes points as independent, so the near-copies of a search would inflate the maximum.
 constexpr Index kMaxValueGridPoints = 2000;
+// The grid alone would miss a narrow peak that is already known.
+constexpr Index kBestResultsInGrid = 200;
 
 Vector draw_maxima(const Round& round, Index count, Rng& rng) {
   const Posterior& model = round.posterior();
   PointSet grid(round.space().dimension());
   grid.insert_all(round.space().sample_prior(kMaxValueGridPoints, rng));
-  grid.insert_all(columns(model.points(), largest(model.fitted(), kMaxValueGridPoints / 10)));
+  grid.insert_all(columns(model.points(), largest(model.fitted(), kBestResultsInGrid)));
   return sample_max_values(model.predict(grid.points()), count, rng, round.model().eta);
 }
 

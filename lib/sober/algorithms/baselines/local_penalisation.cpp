@@ -12,22 +12,26 @@
 namespace sober::baselines {
 namespace {
 
+// The slope is sought evenly, and at the best results, near which a peak is steepest.
 constexpr Index kLipschitzProbes = 500;
+constexpr Index kProbesAtBestResults = 100;
 // GPyOpt's rule for a flat mean, whose balls would cover everything.
 constexpr double kFlatSlope = 1e-7;
 constexpr double kSlopeIfFlat = 10;
+// In unit coordinates: short against any length scale, and long against rounding.
+constexpr double kNudge = 1e-4;
 
 double nudged_value(const Variable& variable, double value) {
   for (const double steps : {1, -1}) {
     if (const auto next = variable.neighbour(value, steps)) return *next;
   }
   const double unit = variable.to_unit(value);
-  return variable.from_unit(unit + (unit < 0.5 ? 1e-4 : -1e-4));
+  return variable.from_unit(unit + (unit < 0.5 ? kNudge : -kNudge));
 }
 
 double lipschitz_for_round(const Round& round, Rng& rng) {
   const Posterior& model = round.posterior();
-  const Matrix best = columns(model.points(), largest(model.values(), kLipschitzProbes / 5));
+  const Matrix best = columns(model.points(), largest(model.values(), kProbesAtBestResults));
   const Matrix probes = side_by_side(round.space().sample_evenly(kLipschitzProbes - best.cols(), rng), best);
   const double slope = lipschitz_constant(round.space(), model, probes);
   return slope < kFlatSlope ? kSlopeIfFlat : slope;
@@ -52,6 +56,7 @@ double lipschitz_constant(const Space& space, const Surrogate& model, const Matr
 }
 
 void Penaliser::add_log_to(Vector& logs, const MatrixView& features) const {
+  // Beyond so many deviations the penalty is under 1e-11.
   constexpr double kCertain = 7;
   for (Index j = 0; j < logs.size(); ++j) {
     const double z = ((features.col(j) - centre).norm() - radius) / radius_sd;

@@ -16,6 +16,8 @@ namespace {
 // The draws are of the objective itself, without noise. This share of the signal variance keeps their
 // covariance definite.
 constexpr double kLatentJitter = 1e-10;
+// Candidates a parallel task; enough to pay for starting it.
+constexpr Index kGainsAtOnce = 256;
 
 Matrix quasi_random_normals(Index draws, Index places, Rng& rng) {
   Matrix normals = sobol_points(places, draws, rng).transpose();
@@ -48,7 +50,7 @@ SampleAverage::SampleAverage(const Matrix& normals, Vector records, Index chosen
 
 Vector SampleAverage::gains(const Vector& variance) const {
   Vector result(variance.size());
-  parallel_blocks(result.size(), 256, [&](Index first, Index count) {
+  parallel_blocks(result.size(), kGainsAtOnce, [&](Index first, Index count) {
     for (Index j = first; j < first + count; ++j) {
       const double deviation = std::sqrt(variance[j]);
       const auto excess = (means_.col(j) + deviation * normals_.col(place_) - records_).array();

@@ -14,14 +14,38 @@ namespace {
 
 // Each step draws half as many points as are kept in the end.
 constexpr Index kSearchSteps = 4;
+// Results and candidates that are perturbed; enough to cover several peaks.
 constexpr Index kCentresOfEachKind = 64;
+// A climb costs as much as many draws.
 constexpr Index kClimbs = 2;
 // The best candidates crowd one peak, and a batch needs others too.
 constexpr double kBestShareOfShortlist = 0.5;
 // In unit coordinates.
 constexpr double kLongestStep = 0.3;
+// Expected changes of level in a draw: from mostly none to a jump.
 constexpr double kFewestRedraws = 0.3;
 constexpr double kMostRedraws = 6;
+// The shortest step is a share of the spread of the best few results, so that it shrinks as the run
+// converges.
+constexpr Index kResultsForSpread = 10;
+constexpr double kShortestStepShare = 0.2;
+constexpr double kShortestStepAtLeast = 1e-6;
+constexpr double kShortestStepAtMost = 0.01;
+// The first step surveys the prior, and the later ones refine what it found.
+constexpr double kFirstPriorShare = 0.5;
+constexpr double kLaterPriorShare = 0.05;
+// Climbs start among the best tenth, as one from lower down would end below what is known.
+constexpr Index kCandidatesAClimbStart = 10;
+// In a discrete space the nearest neighbours run out, so a few more attempts stray further, until most are
+// found.
+constexpr int kNeighbourAttempts = 3;
+constexpr double kStrayingFactor = 4;
+constexpr double kEnoughNeighboursShare = 0.8;
+// Rows unlike any result have a modest mean, but a method may well choose them for their variance.
+constexpr Index kCandidatesANovelRow = 5;
+// Gains span many decades and may be 0. An arcsinh from this scale up is their log, as far as a climb can
+// tell.
+constexpr double kMagnification = 1e12;
 
 double between_in_logs(double low, double high, Rng& rng) {
   return low * std::pow(high / low, rng.uniform());
@@ -38,20 +62,18 @@ Matrix favoured_centres(const Matrix& points, const Vector& values, Rng& rng) {
   return columns(points, chosen);
 }
 
-// A share of the spread of the best results, so that steps shrink as the run converges.
 double shortest_step(const Round& round) {
-  constexpr double kAtMost = 0.01;
-  if (round.space().ordered().empty()) return kAtMost;
+  if (round.space().ordered().empty()) return kShortestStepAtMost;
   const Posterior& model = round.posterior();
-  Matrix offsets = ordered_units(round.space(), columns(model.points(), largest(model.values(), 10)));
+  Matrix offsets =
+      ordered_units(round.space(), columns(model.points(), largest(model.values(), kResultsForSpread)));
   offsets.colwise() -= Vector(offsets.col(0));
   const double square = quantile(column_squared_norms(offsets), 0.5) / static_cast<double>(offsets.rows());
-  return std::clamp(0.2 * std::sqrt(square), 1e-6, kAtMost);
+  return std::clamp(kShortestStepShare * std::sqrt(square), kShortestStepAtLeast, kShortestStepAtMost);
 }
 
-// Rows unlike any result have a modest mean, but a method may well choose them for their variance.
 Matrix pool_candidates(const Round& round, Index size, Rng& rng) {
-  const Index novel = size / 5;
+  const Index novel = size / kCandidatesANovelRow;
   const Matrix best =
       best_rows_by_mean(round.request(), round.posterior(), size - novel + round.batch().cols());
   State unkept;  // these are only candidates, so a rough list will do
@@ -79,7 +101,7 @@ class CandidateSearch {
   // From the best point, and from others among the better ones.
   void climb_from_best(Rng& rng) {
     const Space& space = round_.space();
-    const Indices best = largest(merits_, merits_.size() / 10 + 1);
+    const Indices best = largest(merits_, merits_.size() / kCandidatesAClimbStart + 1);
     for (Index k = 0; k < std::min(kClimbs, std::ssize(best)); ++k) {
       const Vector start = points_.col(best[k == 0 ? 0 : rng.below(std::ssize(best))]);
       consider(climb(space, Frame::whole(space), merit_, start, kLongestStep));
@@ -116,7 +138,7 @@ Matrix search_candidates(const Round& round, Index count, const BatchFunction& m
   }
   for (Index step = 0; step < kSearchSteps; ++step) {
     if (step == kSearchSteps - 2) search.climb_from_best(rng);
-    search.perturb(size / 2, step == 0 ? 0.5 : 0.05, rng);
+    search.perturb(size / 2, step == 0 ? kFirstPriorShare : kLaterPriorShare, rng);
   }
   return search.shortlist(size, rng);
 }
@@ -139,9 +161,11 @@ Matrix fresh_neighbours(const Round& round, const MatrixView& centres, Index cou
   mixture.scales.resize(centres.cols());
   mixture.redraw_rates.resize(centres.cols());
   Matrix found(space.dimension(), 0);
-  // In a discrete space the nearest neighbours run out, so later attempts stray further.
-  for (int attempt = 0; attempt < 3 && 10 * found.cols() < 8 * count; ++attempt) {
-    const double boost = std::pow(4, attempt);
+  for (int attempt = 0;
+       attempt < kNeighbourAttempts &&
+       static_cast<double>(found.cols()) < kEnoughNeighboursShare * static_cast<double>(count);
+       ++attempt) {
+    const double boost = std::pow(kStrayingFactor, attempt);
     for (Index c = 0; c < centres.cols(); ++c) {
       mixture.scales[c] = between_in_logs(boost * shortest, kLongestStep, rng);
       mixture.redraw_rates[c] =
@@ -171,7 +195,7 @@ Vector log_improvements(const Vector& mean, const Vector& variance, double eta) 
 }
 
 Vector magnified(Vector values) {
-  for (double& value : values) value = std::asinh(1e12 * value);
+  for (double& value : values) value = std::asinh(kMagnification * value);
   return values;
 }
 

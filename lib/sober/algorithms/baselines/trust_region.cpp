@@ -18,6 +18,13 @@ namespace {
 constexpr double kLeastRelativeGain = 1e-3;
 // In more dimensions, a candidate moves only about this many of its ordered variables.
 constexpr double kMostMovedVariables = 20;
+// The bounds of the authors' length scales, and the least patience that they give a region.
+constexpr double kShortestLengthScale = 0.005;
+constexpr double kLongestLengthScale = 2;
+constexpr Index kLeastFailuresToShrink = 4;
+// A region that has run out of points widens by steps, until even its narrow sides span the space.
+constexpr double kWidening = 1.5;
+constexpr double kWholeSpace = 8;
 
 std::string region_entry(Index region, const char* part) {
   return fmt::format("region {} {}", region, part);
@@ -71,9 +78,11 @@ std::vector<Indices> arrivals_by_region(const Request& request, Index count, Ind
   return arrivals;
 }
 
-// Of geometric mean 1. The bounds are those of the authors' length scales.
+// Of geometric mean 1.
 Vector relative_sides(const TrustRegion& region, Index ordered) {
-  Vector sides = region.hyperparameters.head(ordered).cwiseMax(std::log(0.005)).cwiseMin(std::log(2.0));
+  Vector sides = region.hyperparameters.head(ordered)
+                     .cwiseMax(std::log(kShortestLengthScale))
+                     .cwiseMin(std::log(kLongestLengthScale));
   const double mean = ordered > 0 ? sides.mean() : 0;
   for (double& side : sides) side = std::exp(side - mean);
   return sides;
@@ -127,7 +136,8 @@ void TrustRegion::update(const Indices& arrivals, const Vector& scores, const Tr
     length = std::min(2 * length, rules.longest_length);
     successes = 0;
   }
-  if (failures >= (rules.failures_to_shrink > 0 ? rules.failures_to_shrink : std::max<Index>(4, dimension))) {
+  if (failures >= (rules.failures_to_shrink > 0 ? rules.failures_to_shrink
+                                                : std::max(kLeastFailuresToShrink, dimension))) {
     length /= 2;
     failures = 0;
   }
@@ -166,7 +176,6 @@ State save_regions(const Request& request, const std::vector<TrustRegion>& regio
 
 Matrix region_candidates(const Space& space, const TrustRegion& region, const Vector& centre, Index count,
                          Index needed, const PointSet& taken, PointSet& seen, Rng& rng) {
-  constexpr double kWholeSpace = 8;
   const Vector sides = relative_sides(region, std::ssize(space.ordered()));
   Matrix found(space.dimension(), 0);
   double length = region.length;
@@ -175,7 +184,7 @@ Matrix region_candidates(const Space& space, const TrustRegion& region, const Ve
     move_within_box(space, length * sides, units, rng);
     change_levels(space, length, units, rng);
     found = side_by_side(found, keep_fresh(space, space.from_unit(units), taken, seen));
-    length *= 1.5;
+    length *= kWidening;
   } while (found.cols() < std::min(needed, count) && length < kWholeSpace);
   return found;
 }

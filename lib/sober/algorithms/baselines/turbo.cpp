@@ -16,6 +16,7 @@ namespace {
 
 // The best result, or under marked noise the result of the best posterior mean.
 Vector trust_centre(const Posterior& model) {
+  // Of the values' variance. With more, the best observed result is mostly luck.
   constexpr double kMarkedNoise = 0.05;
   const Vector& values = model.values();
   const double spread = (values.array() - values.mean()).square().mean();
@@ -96,7 +97,8 @@ class TurboRound {
 
   // Returns whether it found any point.
   bool sample_part(Index count, Rng& rng) {
-    const Index each = std::max(options_.candidates / fitted_regions(), 4 * count);
+    const Index each =
+        std::max(options_.candidates / fitted_regions(), Round::kLeastCandidatesAPoint * count);
     const Matrix latest = request_.history.latest_pending(Round::kMostRemembered);
     PointSet seen(request_.space.dimension());
     Matrix points;

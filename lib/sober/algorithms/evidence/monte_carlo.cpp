@@ -11,6 +11,12 @@
 namespace sober {
 namespace {
 
+// In a larger space no draw would ever have repeated, so that leaving out repeats changes nothing.
+constexpr double kLargestFiniteSpace = 1e12;
+// The bisection is in logs, and ends at the precision of a double.
+constexpr double kMostEquivalentDraws = 1e18;
+constexpr int kHalvings = 60;
+
 // No point is drawn twice, so in a finite space one of prior mass p is among the results with a chance of
 // 1 − exp(−t p), for the t at which their masses over those chances sum to 1 (Horvitz and Thompson).
 Vector inclusion_chances(const Vector& masses) {
@@ -20,8 +26,8 @@ Vector inclusion_chances(const Vector& masses) {
     return result;
   };
   double low = 1;
-  double high = 1e18;
-  for (int halving = 0; halving < 60; ++halving) {
+  double high = kMostEquivalentDraws;
+  for (int halving = 0; halving < kHalvings; ++halving) {
     const double middle = std::sqrt(low * high);
     (masses.cwiseQuotient(chances(middle)).sum() > 1 ? low : high) = middle;
   }
@@ -37,7 +43,7 @@ std::optional<Inference> MonteCarlo::infer(const Request& request, Rng& rng) con
   std::erase_if(inside, [&](Index j) { return all_priors[j] == -kInfinity; });
   Vector shares = Vector::Ones(std::ssize(inside));
   Vector chances = Vector::Zero(shares.size());
-  if (request.space.size() < 1e12) {
+  if (request.space.size() < kLargestFiniteSpace) {
     const Vector masses = entries(all_priors, inside).array().exp();
     chances = inclusion_chances(masses);
     shares = masses.cwiseQuotient(chances);

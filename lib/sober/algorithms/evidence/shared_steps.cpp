@@ -35,7 +35,8 @@ Selection select_from_draws(const Request& request, const Surrogate& model, cons
     sums[number] = log_add_exp(sums[number], log_weights[j]);
   }
   if (sums.empty()) return {Matrix(points.rows(), 0), {}};
-  const QuadratureRule kept = compress(temper(from_list(sums), 2 * static_cast<double>(count)), support, rng);
+  const QuadratureRule kept = compress(
+      temper(from_list(sums), static_cast<double>(kEffectiveCandidatesAPoint * count)), support, rng);
   Candidates candidates{columns(distinct.points(), kept.points), kept.weights.array().log(), {}};
   candidates.prediction = model.predict(candidates.points);
   step.support = support;

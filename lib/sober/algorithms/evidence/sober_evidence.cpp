@@ -16,8 +16,37 @@
 namespace sober {
 namespace {
 
-// One for each peak, then that of the search. Among the peaks that count, a small one gets more than its
-// share of the evidence, as its model needs as many results as a large one's.
+// Among the peaks that count, a small one gets more than its share of the evidence, as its model needs as
+// many results as a large one's: a power of its mass, with a floor. Weights are relative to the largest
+// peak's.
+constexpr double kPowerOfPeakMass = 0.5;
+constexpr double kLeastPeakWeight = 0.15;
+// Once the main peak is accurate, one that counts but is unresolved is the main source of error.
+constexpr double kUnresolvedPeakWeight = 3;
+// Each rival is less promising than the one before.
+constexpr double kWeightOfNextRival = 0.5;
+// Factors on the rivals' share. While the top is unknown they can wait; once the known peaks are well
+// modelled, the larger risk is one that is unknown. They never take all that the search leaves.
+constexpr double kUrgencyWhileClimbing = 0.5;
+constexpr double kUrgencyOnceAccurate = 4;
+constexpr double kMostRivalPart = 0.8;
+// In the members' spread a variable. On a slope, draws should be somewhat better than the members, and nearly
+// as widely spread.
+constexpr double kSlopeTemperature = 0.4;
+// A peak's draws must fit a proposal and leave a choice, however small its share.
+constexpr Index kLeastDrawsAPoint = 10;
+constexpr Index kSpareDraws = 200;
+// A batch needs a rougher proposal than the integral does.
+constexpr Index kBatchAdaptationDraws = 500;
+constexpr int kBatchAdaptations = 4;
+// The top of the model only exploits, so it takes no more than one in so many points.
+constexpr Index kPointsForATop = 3;
+// Stands for −∞, which a climb cannot take differences of.
+constexpr double kLowestHeight = -1e6;
+// As in the optimiser, recombination sees this many candidates for each point that it picks.
+constexpr Index kPeakSupportAPoint = 8;
+
+// One for each peak, then that of the search.
 Vector batch_shares(const PosteriorModel& model, const SoberEvidenceOptions& options, double search_share) {
   const std::vector<Peak>& peaks = model.peaks();
   Vector log_masses = Vector::Constant(std::ssize(peaks), -kInfinity);
@@ -30,17 +59,17 @@ Vector batch_shares(const PosteriorModel& model, const SoberEvidenceOptions& opt
   for (Index k = 0; k < counting.size(); ++k) {
     accurate = accurate && (!peaks[k].counts || model.is_accurate(k));
     if (!peaks[k].counts) {
-      rivals[k] = std::pow(0.5, static_cast<double>((rivals.array() > 0).count()));
+      rivals[k] = std::pow(kWeightOfNextRival, static_cast<double>((rivals.array() > 0).count()));
     } else if (peaks[k].resolved) {
-      counting[k] = std::max(0.15, std::exp(0.5 * (log_masses[k] - log_masses.maxCoeff())));
+      counting[k] =
+          std::max(kLeastPeakWeight, std::exp(kPowerOfPeakMass * (log_masses[k] - log_masses.maxCoeff())));
     } else {
-      counting[k] = k == 0 || !model.is_accurate(0) ? 1 : 3;
+      counting[k] = k == 0 || !model.is_accurate(0) ? 1 : kUnresolvedPeakWeight;
     }
   }
-  // Once the known peaks are well modelled, the larger risk is one that is unknown.
-  const double urgency = accurate ? 4 : peaks[0].resolved ? 1 : 0.5;
+  const double urgency = accurate ? kUrgencyOnceAccurate : peaks[0].resolved ? 1 : kUrgencyWhileClimbing;
   const double rival_share =
-      rivals.sum() == 0 ? 0 : std::min(options.rival_share * urgency, 0.8 * (1 - search_share));
+      rivals.sum() == 0 ? 0 : std::min(options.rival_share * urgency, kMostRivalPart * (1 - search_share));
   Vector shares = (1 - rival_share - search_share) * counting / counting.sum();
   if (rival_share > 0) shares += rival_share * rivals / rivals.sum();
   return end_to_end(shares, Vector::Constant(1, search_share));
@@ -51,23 +80,22 @@ Selection sample_peak(const Request& request, const PosteriorModel& model, Index
                       const SoberEvidenceOptions& options, const SuccessModel& success, Rng& rng) {
   const Peak& peak = model.peaks()[position];
   const Survey& survey = model.survey();
-  // On a slope, the draws should be somewhat better than the members, and nearly as widely spread.
-  const double slope_temperature = 0.4 * peak.spread / static_cast<double>(survey.freedom());
+  const double slope_temperature = kSlopeTemperature * peak.spread / static_cast<double>(survey.freedom());
   const double temperature = std::max(1 / options.power, peak.resolved ? 0 : slope_temperature);
   const BatchFunction factor = [&](const Matrix& points) {
     return Vector(model.log_search_factor(position, temperature, points) + success.log_factor(points));
   };
-  const IntegralOptions sampling{
-      .draws = std::max(options.candidates * count / request.batch_size, 10 * count + 200),
-      .adaptation_draws = 500,
-      .most_adaptations = 4};
+  const IntegralOptions sampling{.draws = std::max(options.candidates * count / request.batch_size,
+                                                   kLeastDrawsAPoint * count + kSpareDraws),
+                                 .adaptation_draws = kBatchAdaptationDraws,
+                                 .most_adaptations = kBatchAdaptations};
   const Integral integral =
       integrate(request.space, factor, columns(survey.points, peak.members), sampling, rng);
 
   Matrix top(request.space.dimension(), 0);
-  if (!peak.resolved && count >= 3) {
+  if (!peak.resolved && count >= kPointsForATop) {
     const BatchFunction height = [&](const Matrix& points) {
-      return Vector((factor(points) + request.space.log_prior(points)).cwiseMax(-1e6));
+      return Vector((factor(points) + request.space.log_prior(points)).cwiseMax(kLowestHeight));
     };
     top = climb(request.space, peak.frame, height, survey.points.col(peak.leader), peak.radius);
   }
@@ -76,7 +104,7 @@ Selection sample_peak(const Request& request, const PosteriorModel& model, Index
   step.kind = options.quadrature;
   step.landmarks = options.landmarks * count / request.batch_size;
   Selection selection = select_from_draws(request, residuals, integral.draws.points, integral.log_weights(),
-                                          count - top.cols(), 8 * count, step, rng);
+                                          count - top.cols(), kPeakSupportAPoint * count, step, rng);
   selection.points = side_by_side(top, selection.points);
   selection.weights = end_to_end(Vector::Zero(top.cols()), selection.weights);
   return selection;

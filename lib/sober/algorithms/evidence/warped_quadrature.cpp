@@ -21,10 +21,28 @@
 namespace sober {
 namespace {
 
+// Many short chains, as each step is one prediction for all of them.
 constexpr Index kSliceChains = 200;
 // Candidates are resampled to this many a point of the batch before their test functions are worked out.
 constexpr Index kSupportAPoint = 20;
+// The integral's variance costs the square of their number.
 constexpr Index kVarianceDraws = 400;
+// As many results as fix the shape of a peak (Survey::quorum) start a proposal.
+constexpr Index kSeedsAVariable = 3;
+constexpr Index kSpareSeeds = 4;
+// Chains start among results and these draws, tempered so that they do not all start on one point.
+constexpr Index kStartingDraws = 1000;
+constexpr double kEffectiveStarts = 20;
+// Draws of a chain are correlated, so a point of the batch needs more of them than of independent ones.
+constexpr Index kLeastSliceDrawsAPoint = 40;
+constexpr Index kLeastUncertainDrawsAPoint = 4;
+// BASQ draws half from the prior. The integral needs less, only to cover what the proposal misses.
+constexpr IntegralOptions kUncertainSampling = {
+    .adaptation_draws = 600, .most_adaptations = 4, .prior_share = 0.5};
+constexpr IntegralOptions kModelIntegration = {
+    .draws = 4000, .adaptation_draws = 600, .most_adaptations = 4, .prior_share = 0.3};
+// Keeps logs and quotients finite.
+constexpr double kTiniest = 1e-300;
 
 WarpedLikelihood warped_model(const Request& request, QuadratureMethod method, Index most_points, Rng& rng) {
   const bool log = method == QuadratureMethod::sober_lfi || method == QuadratureMethod::log_basq;
@@ -41,7 +59,8 @@ Matrix highest_results(const Request& request, const Vector& values, Index count
 }
 
 Matrix integration_seeds(const Request& request) {
-  return highest_results(request, log_posteriors(request), 3 * request.space.dimension() + 4);
+  return highest_results(request, log_posteriors(request),
+                         kSeedsAVariable * request.space.dimension() + kSpareSeeds);
 }
 
 // Minus the discrepancy. Without a simulator, a Gaussian log-likelihood gives the squared distance, up to a
@@ -68,11 +87,13 @@ Selection select_by_lfi(const Request& request, const Surrogate& likelihood,
     return logs;
   };
   // Chains start where π already is, among results and draws from the prior, and so need no burn-in.
-  const Matrix pool =
-      side_by_side(highest_results(request, values, kSliceChains), request.space.sample_prior(1000, rng));
-  const Matrix starts = columns(pool, resample(temper(log_improvement(pool), 20), kSliceChains, rng));
-  const Matrix draws = elliptical_slice_draws(request.space, log_improvement, starts,
-                                              std::max(options.candidates, 40 * request.batch_size), rng);
+  const Matrix pool = side_by_side(highest_results(request, values, kSliceChains),
+                                   request.space.sample_prior(kStartingDraws, rng));
+  const Matrix starts =
+      columns(pool, resample(temper(log_improvement(pool), kEffectiveStarts), kSliceChains, rng));
+  const Matrix draws =
+      elliptical_slice_draws(request.space, log_improvement, starts,
+                             std::max(options.candidates, kLeastSliceDrawsAPoint * request.batch_size), rng);
   step.acquisition = [&](const Matrix& points, const Prediction& /*of_likelihood*/) {
     return lfi_acquisition(eta)(points, sampler.predict(points));
   };
@@ -85,12 +106,9 @@ Integral uncertain_draws(const Request& request, const Surrogate& likelihood, In
   const BatchFunction log_variance = [&](const Matrix& points) {
     return Vector(likelihood.predict(points).variance.array().log());
   };
-  return integrate(request.space, log_variance, integration_seeds(request),
-                   {.draws = std::max(candidates, 4 * request.batch_size),
-                    .adaptation_draws = 600,
-                    .most_adaptations = 4,
-                    .prior_share = 0.5},
-                   rng);
+  IntegralOptions sampling = kUncertainSampling;
+  sampling.draws = std::max(candidates, kLeastUncertainDrawsAPoint * request.batch_size);
+  return integrate(request.space, log_variance, integration_seeds(request), sampling, rng);
 }
 
 Selection select_by_basq(const Request& request, const Surrogate& likelihood, Index candidates,
@@ -121,7 +139,7 @@ Selection select_by_penalisation(const Request& request, const Surrogate& likeli
     chosen.push_back(best);
     const Vector distances =
         column_squared_norms(Matrix(features.colwise() - features.col(best))).cwiseSqrt();
-    double slope = worth[best] / std::max(distances.maxCoeff(), 1e-300);
+    double slope = worth[best] / std::max(distances.maxCoeff(), kTiniest);
     for (Index j = 0; j < distances.size(); ++j) {
       if (distances[j] > 0) slope = std::max(slope, std::abs(worth[best] - worth[j]) / distances[j]);
     }
@@ -180,11 +198,10 @@ std::optional<Inference> WarpedQuadrature::infer(const Request& request, Rng& rn
       std::make_shared<const WarpedLikelihood>(warped_model(request, method_, options_.model_points, rng));
   // The log warp's mean can fall below 0.
   const BatchFunction log_mean = [likelihood](const Matrix& points) {
-    return Vector(likelihood->mean(points).cwiseMax(1e-300).array().log());
+    return Vector(likelihood->mean(points).cwiseMax(kTiniest).array().log());
   };
   const Integral integral =
-      integrate(request.space, log_mean, integration_seeds(request),
-                {.draws = 4000, .adaptation_draws = 600, .most_adaptations = 4, .prior_share = 0.3}, rng);
+      integrate(request.space, log_mean, integration_seeds(request), kModelIntegration, rng);
   const double top = request.history.scores.maxCoeff();
   Inference inference = weighted_inference(request.space, integral.draws.points, integral.log_weights(), rng);
   inference.estimate.log_evidence += top;

@@ -8,6 +8,7 @@
 namespace sober {
 namespace {
 
+// Each is compared with every candidate.
 constexpr Index kMostAvoidedPending = 1000;
 // Of a pending point's gap. At a half these balls never overlap, so they cannot cover a region.
 constexpr double kForbiddenGapShare = 0.5;

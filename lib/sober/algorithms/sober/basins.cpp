@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include "sober/core/subsample.hpp"
 #include "sober/space/frame.hpp"
 
 namespace sober {
@@ -14,9 +15,19 @@ constexpr Index kMostLeadersTried = 1500;
 constexpr Index kMostLeadersExamined = 300;
 // A leader has no better result within this distance.
 constexpr double kNeighbourhood = 0.12;
+// Its basin stops short of the better result, or its search would climb that one's hill.
 constexpr double kShareOfWayToBetter = 0.75;
 // A gain counts as progress if it closes this share of the gap to the best result.
 constexpr double kProgressShare = 0.08;
+// A basin is judged by the results within this many neighbourhoods, as a wide one may hold other hills.
+constexpr double kJudgedNeighbourhoods = 3;
+// It retires after so many results without progress. More variables need more to find the way up.
+constexpr Index kLeastPatience = 8;
+constexpr double kPatienceAVariable = 1.5;
+// The worst results are isolated only because the search avoids them.
+constexpr double kShareTriedAsLeaders = 0.75;
+// So that rounding never puts a single step outside the neighbourhood.
+constexpr double kStepMargin = 1.01;
 
 // A single step of any variable always counts as nearby.
 double neighbourhood_radius(const Landscape& landscape) {
@@ -25,7 +36,7 @@ double neighbourhood_radius(const Landscape& landscape) {
     const Variable& variable = landscape.space.variable(position);
     step = std::max(step, landscape.metric.unit_length() * cell_width(variable, variable.from_unit(1)));
   }
-  return std::max(kNeighbourhood, 1.01 * step);
+  return std::max(kNeighbourhood, kStepMargin * step);
 }
 
 // The distance from the result of this rank to the nearest better one, or 0 if one lies within `radius`.
@@ -41,8 +52,8 @@ double isolation(const Landscape& landscape, Index rank, double radius) {
 
 bool has_retired(const Landscape& landscape, const Basin& basin, double neighbourhood) {
   const Index free = std::ssize(landscape.space.ordered()) + std::ssize(landscape.space.unordered());
-  const Index patience = 8 + 3 * free / 2;
-  const double reach = std::min(basin.radius, 3 * neighbourhood);
+  const Index patience = kLeastPatience + part_of(free, kPatienceAVariable);
+  const double reach = std::min(basin.radius, kJudgedNeighbourhoods * neighbourhood);
   const double top = landscape.scores[basin.leader];
   const double progress = kProgressShare * (landscape.scores[landscape.best] - top);
   // Count the results here since the first that came close to the leader's score.
@@ -58,7 +69,8 @@ bool has_retired(const Landscape& landscape, const Basin& basin, double neighbou
 
 std::vector<Basin> rival_basins(const Landscape& landscape, Index count) {
   const double neighbourhood = neighbourhood_radius(landscape);
-  const Index tried = std::min(kMostLeadersTried, 3 * std::ssize(landscape.distinct) / 4);
+  const Index tried =
+      std::min(kMostLeadersTried, part_of(std::ssize(landscape.distinct), kShareTriedAsLeaders));
   std::vector<Basin> leaders;
   for (Index rank = 1; rank < tried && std::ssize(leaders) < kMostLeadersExamined; ++rank) {
     const double radius = kShareOfWayToBetter * isolation(landscape, rank, neighbourhood);
@@ -73,7 +85,7 @@ std::vector<Basin> rival_basins(const Landscape& landscape, Index count) {
   };
   take_up_to(count - count / 2);
   // Once one hill is well sampled, the best leaders all lie on its slopes. One on another hill scores less,
-  // but is far from anything better , as in nearest-better clustering.
+  // but is far from anything better, as in nearest-better clustering.
   std::ranges::stable_sort(next, leaders.end(), std::greater(), &Basin::radius);
   take_up_to(count);
   return basins;

@@ -17,14 +17,44 @@ constexpr double kLargestStretch = 4;
 // In mean squared frame coordinates. Results from rounds when the region was far wider say nothing at its
 // scale.
 constexpr double kFarthestLocalResult = 50;
+// The elite are the best of the results nearest the best one. They must be enough for a covariance, and a
+// small part of those, or they would not show where it is good.
+constexpr Index kLeastNearbyResults = 60;
+constexpr Index kNearbyResultsAVariable = 30;
+constexpr Index kEliteAVariable = 5;
+constexpr Index kSpareElite = 4;
+// In median distances. One stray would rule the covariance.
+constexpr double kFarthestElite = 5;
+// Shares of the mean variance that are added to each. Too few points span too few directions, and so need
+// more.
+constexpr double kRidgeOfFewElite = 0.1;
+constexpr double kRidge = 1e-8;
+// Where the elite coincide: a tenth of the range either way.
+constexpr double kVarianceOfOnePoint = 0.01;
+// The axis of this curvature keeps its length. It lies above the median, so that more are stretched than
+// squeezed.
+constexpr double kTypicalCurvatureQuantile = 0.7;
+// In mean squared frame coordinates, so that a changed level counts as two deviations.
+constexpr double kSquareOfChangedLevel = 4;
+// The local GP is fitted anew each round, and so is kept smaller than the global one.
+constexpr Index kLocalResultsAVariable = 30;
+constexpr Index kLeastLocalResults = 50;
+constexpr Index kMostLocalResults = 300;
+// However far they lie, it keeps enough for its length scales.
+constexpr Index kKeptResultsAVariable = 3;
+constexpr Index kSpareKeptResults = 10;
+// Draws cover the frame at all scales that π can have in it, and never change a level.
+constexpr Reach kEllipsoidReach = {
+    .least_scale = 0.1, .most_scale = 2.5, .least_redraws = 0, .most_redraws = 0, .prior_share = 0};
 
 // The best few among the results near the best one. Results of other basins would stretch the ellipsoid.
 Indices elite_near_best(const Landscape& landscape) {
   const Index dimension = landscape.metric.units().rows();
   const Vector distances = landscape.metric.distances_to(landscape.metric, landscape.best);
-  Indices elite = best_first(landscape, smallest(distances, std::max<Index>(60, 30 * dimension)));
-  elite.resize(std::min(std::ssize(elite), 5 * dimension + 4));
-  const double far = 5 * quantile(entries(distances, elite), 0.5);
+  Indices elite = best_first(
+      landscape, smallest(distances, std::max(kLeastNearbyResults, kNearbyResultsAVariable * dimension)));
+  elite.resize(std::min(std::ssize(elite), kEliteAVariable * dimension + kSpareElite));
+  const double far = kFarthestElite * quantile(entries(distances, elite), 0.5);
   if (far > 0) std::erase_if(elite, [&](Index point) { return distances[point] > far; });
   return elite;
 }
@@ -41,11 +71,11 @@ Frame elite_frame(const Landscape& landscape, bool spherical) {
   Matrix covariance =
       outer_products(offsets, offsets) * (kCovarianceInflation / static_cast<double>(offsets.cols()));
   const double mean_variance = covariance.trace() / static_cast<double>(dimension);
-  // Too few points span too few directions.
-  const double ridge = offsets.cols() <= 2 * dimension ? 0.1 : 1e-8;
+  const double ridge = offsets.cols() <= 2 * dimension ? kRidgeOfFewElite : kRidge;
   covariance.diagonal().array() += ridge * mean_variance;
   if (spherical || mean_variance == 0) {
-    covariance = Matrix::Identity(dimension, dimension) * (mean_variance > 0 ? mean_variance : 0.01);
+    covariance =
+        Matrix::Identity(dimension, dimension) * (mean_variance > 0 ? mean_variance : kVarianceOfOnePoint);
   }
   return Frame::ellipsoid(landscape.space, landscape.metric.units().col(landscape.best), covariance);
 }
@@ -55,7 +85,7 @@ Frame follow_curvature(const Landscape& landscape, const Frame& frame) {
   const auto quadratic = fit_local_quadratic(landscape, frame);
   if (!quadratic || !quadratic->has_cross_terms) return frame;
   Eigenpairs shape = eigenpairs(quadratic->model.hessian);
-  const double typical = quantile(shape.values.cwiseAbs(), 0.7);
+  const double typical = quantile(shape.values.cwiseAbs(), kTypicalCurvatureQuantile);
   if (!(typical > 0)) return frame;
   for (Index k = 0; k < frame.size(); ++k) {
     shape.vectors.col(k) *=
@@ -74,18 +104,19 @@ Region ellipsoid_region(const Landscape& landscape, const SoberOptions& options)
 
   Vector squares =
       column_squared_norms(frame.to_local(landscape.metric.units())) / static_cast<double>(frame.size());
-  for (Index j = 0; j < squares.size(); ++j) {  // a changed level counts as two deviations
-    squares[j] += 4 * landscape.metric.changes(j, landscape.metric, landscape.best);
+  for (Index j = 0; j < squares.size(); ++j) {
+    squares[j] += kSquareOfChangedLevel * landscape.metric.changes(j, landscape.metric, landscape.best);
   }
   squares[landscape.best] = -1;
-  Indices data = smallest(squares, std::clamp<Index>(30 * frame.size(), 50, 300));
-  while (std::ssize(data) > 3 * frame.size() + 10 && squares[data.back()] > kFarthestLocalResult)
+  Indices data = smallest(
+      squares, std::clamp(kLocalResultsAVariable * frame.size(), kLeastLocalResults, kMostLocalResults));
+  while (std::ssize(data) > kKeptResultsAVariable * frame.size() + kSpareKeptResults &&
+         squares[data.back()] > kFarthestLocalResult)
     data.pop_back();
   data = best_first(landscape, data);
 
   Region region{Region::Kind::ellipsoid, data, frame, fitted_to(frame, landscape, data)};
-  region.reach = {
-      .least_scale = 0.1, .most_scale = 2.5, .least_redraws = 0, .most_redraws = 0, .prior_share = 0};
+  region.reach = kEllipsoidReach;
   return region;
 }
 

@@ -10,6 +10,7 @@
 namespace sober {
 namespace {
 
+// In unit coordinates. Results closer than this tell the global model no more than one of them does.
 constexpr double kDistinctCellWidth = 0.02;
 
 }  // namespace

@@ -1,8 +1,10 @@
 #include "sober/algorithms/sober/local_quadratic.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "sober/core/linalg.hpp"
 #include "sober/core/selection.hpp"
@@ -14,7 +16,20 @@ namespace {
 // A full quadratic has 496 terms here. Beyond that, or with too few results, it has no cross terms.
 constexpr Index kMostFullDimensions = 30;
 constexpr Index kMostQuadraticDimensions = 250;
+// Of the variance. Beyond it the peak is no quadratic, and the steps would be wasted.
 constexpr double kLargestUnexplainedShare = 0.3;
+// Above the best score, in drops from it to the median: just above it, and up to far above.
+constexpr std::array kApexHeights = {0.1, 0.5, 2.0};
+// In median distances of the fitted results: well within them, at their edge, and all but unbounded.
+const std::vector<double> kTrustRadii = {0.3, 1.5, 10};
+// With barely more results than terms a quadratic fits anything, and its misfit says nothing.
+constexpr double kResultsATermForCrossTerms = 1.25;
+constexpr Index kLeastSpareResults = 3;
+// More would reach out to where the function is no longer quadratic.
+constexpr Index kFittedResultsATerm = 2;
+constexpr Index kSpareFittedResults = 4;
+// Far results are weighted down as the square of the cubic term, which the fit leaves out, grows.
+constexpr double kWeightPowerOfSquare = -3;
 
 // A sharp peak is a cone, whose square about the apex is a quadratic. The apex's height is not known, so a
 // few are tried beside the scores as they are.
@@ -23,7 +38,7 @@ Quadratic best_quadratic(const Matrix& points, const Vector& scores, const Vecto
   const QuadraticFitter fitter(points, weights, cross_terms);
   Quadratic best = fitter.fit(standardise(scores));
   const double typical_drop = -quantile(scores, 0.5);
-  for (const double height : {0.1, 0.5, 2.0}) {
+  for (const double height : kApexHeights) {
     const Vector drops = (height * typical_drop - scores.array()).square();
     Quadratic other = fitter.fit(-standardise(drops));
     if (other.unexplained_share < best.unexplained_share) best = std::move(other);
@@ -34,7 +49,7 @@ Quadratic best_quadratic(const Matrix& points, const Vector& scores, const Vecto
 }  // namespace
 
 Matrix LocalQuadratic::steps(const Landscape& landscape) const {
-  const Matrix local = model.maximisers({0.3, 1.5, 10}).rowwise().reverse();
+  const Matrix local = model.maximisers(kTrustRadii).rowwise().reverse();
   return with_ordered_units(landscape.space, columns(landscape.points, Indices(local.cols(), landscape.best)),
                             frame.to_units(local));
 }
@@ -45,19 +60,20 @@ std::optional<LocalQuadratic> fit_local_quadratic(const Landscape& landscape, co
   for (Index j = 0; j < landscape.scores.size(); ++j) {
     if (metric.changes(j, metric, landscape.best) == 0) alike.push_back(j);
   }
-  const bool full =
-      frame.size() <= kMostFullDimensions && 4 * std::ssize(alike) >= 5 * quadratic_terms(frame.size(), true);
+  const bool full = frame.size() <= kMostFullDimensions &&
+                    static_cast<double>(alike.size()) >=
+                        kResultsATermForCrossTerms * static_cast<double>(quadratic_terms(frame.size(), true));
   const Index terms = quadratic_terms(frame.size(), full);
-  if (std::ssize(alike) < terms + 3 || frame.size() > kMostQuadraticDimensions) return std::nullopt;
+  if (std::ssize(alike) < terms + kLeastSpareResults || frame.size() > kMostQuadraticDimensions)
+    return std::nullopt;
 
   const Matrix local = frame.to_local(columns(metric.units(), alike));
   const Vector squares = column_squared_norms(local);
-  const Indices nearest = smallest(squares, 2 * terms + 4);
+  const Indices nearest = smallest(squares, kFittedResultsATerm * terms + kSpareFittedResults);
   const double radius = std::sqrt(squares[nearest[nearest.size() / 2]]);
   if (radius == 0) return std::nullopt;
-  // Far results are weighted down as the cubic term, which the fit leaves out, grows.
   Vector weights = entries(squares, nearest) / (radius * radius);
-  for (double& weight : weights) weight = std::pow(1 + weight, -3);
+  for (double& weight : weights) weight = std::pow(1 + weight, kWeightPowerOfSquare);
   Quadratic model = best_quadratic(columns(local, nearest) / radius,
                                    entries(entries(landscape.scores, alike), nearest), weights, full);
   if (!(model.unexplained_share <= kLargestUnexplainedShare)) return std::nullopt;

@@ -14,18 +14,36 @@ namespace {
 constexpr Index kLeastResultsForRegions = 20;
 // Progress is judged over rounds of at least this many results, so that small batches do not seem stalled.
 constexpr Index kLeastRoundSize = 25;
+// There are several basins, each with a few points of the batch, so their models must be cheap.
 constexpr Index kBasinModelSize = 60;
+// The search has stalled when so many rounds have gained under this share of the range of the good results,
+// which runs from the best one to the upper quartile.
+constexpr Index kRoundsToStall = 2;
+constexpr double kStalledGainShare = 0.01;
+constexpr double kGoodResultsQuantile = 0.75;
+// The rivals then take this part of the global share, up to a multiple of their own: the peak may be the
+// wrong one.
+constexpr double kGlobalShareToStalledRivals = 0.75;
+constexpr double kMostRivalGrowth = 3;
+// After so many rounds without any gain the best peak is resolved, and its region keeps only a part of its
+// share.
+constexpr Index kIdleLocalRounds = 3;
+constexpr double kIdleLocalPart = 0.3;
+// Without ordered variables there is no ellipsoid. The ball reaches well short of a draw from the prior,
+// at 1.
+constexpr double kLocalBallRadius = 0.4;
+constexpr Index kLocalBallModelSize = 150;
 
-// Two rounds have gained under 1% of the range of the good results.
 bool has_stalled(const Landscape& landscape, Index round_size) {
-  const double range =
-      landscape.scores[landscape.best] - quantile(entries(landscape.scores, landscape.distinct), 0.75);
-  return landscape.recent_gain(2 * round_size) <= 0.01 * range;
+  const double range = landscape.scores[landscape.best] -
+                       quantile(entries(landscape.scores, landscape.distinct), kGoodResultsQuantile);
+  return landscape.recent_gain(kRoundsToStall * round_size) <= kStalledGainShare * range;
 }
 
 Region local_region(const Landscape& landscape, const SoberOptions& options) {
-  return landscape.space.ordered().empty() ? ball_region(landscape, landscape.best, 0.4, 150)
-                                           : ellipsoid_region(landscape, options);
+  return landscape.space.ordered().empty()
+             ? ball_region(landscape, landscape.best, kLocalBallRadius, kLocalBallModelSize)
+             : ellipsoid_region(landscape, options);
 }
 
 }  // namespace
@@ -51,10 +69,13 @@ std::vector<Region> plan_regions(const Landscape& landscape, const SoberOptions&
     shares.push_back(std::min(share, shares[0]));
     shares[0] -= shares.back();
   };
-  if (local) add(*local, options.local_share * (landscape.recent_gain(3 * round_size) == 0 ? 0.3 : 1));
+  if (local)
+    add(*local, options.local_share *
+                    (landscape.recent_gain(kIdleLocalRounds * round_size) == 0 ? kIdleLocalPart : 1));
   double rival_share = options.basin_share;
   if (!rivals.empty() && has_stalled(landscape, round_size)) {
-    rival_share = std::clamp(0.75 * shares[0], options.basin_share, 3 * options.basin_share);
+    rival_share = std::clamp(kGlobalShareToStalledRivals * shares[0], options.basin_share,
+                             kMostRivalGrowth * options.basin_share);
   }
   for (const Region& rival : rivals) {
     add(rival, rival_share / static_cast<double>(std::max(std::ssize(rivals), (options.basins + 1) / 2)));

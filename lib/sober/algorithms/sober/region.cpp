@@ -16,6 +16,12 @@ constexpr double kUnitSpread = 0.29;
 constexpr double kEllipsoidWidth = 1.6;
 // The poor results only need to mark where not to look.
 constexpr double kBestShareOfGlobalModel = 0.7;
+// A result at this quantile of distance counts as typical, so that a few far ones do not set the scale.
+constexpr double kTypicalDistanceQuantile = 0.75;
+// Results that coincide must not shrink the frame to nothing.
+constexpr double kLeastFittedSpread = 0.01;
+// Draws stay mostly within the ball, as any beyond it are wasted.
+constexpr Reach kBallReach = {.least_scale = 0.05, .most_scale = 0.8, .prior_share = 0};
 
 Indices bounded_data(const Landscape& landscape, Index limit, Rng& rng) {
   Indices data = Subsample{limit, kBestShareOfGlobalModel}.of_ranked(landscape.distinct, rng);
@@ -58,8 +64,9 @@ Indices best_first(const Landscape& landscape, const Indices& points) {
 Frame fitted_to(const Frame& frame, const Landscape& landscape, const Indices& data) {
   if (frame.size() == 0) return frame;
   const Vector squares = column_squared_norms(frame.to_local(columns(landscape.metric.units(), data)));
-  const double spread = std::sqrt(quantile(squares, 0.75) / static_cast<double>(frame.size()));
-  return frame.scaled(std::max(spread, 0.01) / kUnitSpread);
+  const double spread =
+      std::sqrt(quantile(squares, kTypicalDistanceQuantile) / static_cast<double>(frame.size()));
+  return frame.scaled(std::max(spread, kLeastFittedSpread) / kUnitSpread);
 }
 
 Region global_region(const Landscape& landscape, Index limit, Rng& rng) {
@@ -90,7 +97,7 @@ Region ball_region(const Landscape& landscape, Index leader, double radius, Inde
   const Frame frame = Frame::aligned(metric.units().col(leader), Vector::Constant(dimension, width));
   Region region{Region::Kind::ball, data, frame, fitted_to(frame, landscape, data)};
   region.radius = radius;
-  region.reach = {.least_scale = 0.05, .most_scale = 0.8, .prior_share = 0};
+  region.reach = kBallReach;
   return region;
 }
 

@@ -17,6 +17,9 @@ constexpr Index kFirstFitEvaluations = 30;
 constexpr Index kFitEvaluations = 8;
 // Nats a result. The log warp's density has a spike at the best result, which flatters its likelihood.
 constexpr double kSmoothModelAllowance = 0.3;
+// As with candidates, the smaller regions take a part of the ensemble.
+constexpr Index kLocalEnsembleDivisor = 2;
+constexpr Index kBasinEnsembleDivisor = 4;
 
 // Those nearest the region's leader, no more than its data unless it is the global region.
 Matrix pending_points(const Request& request, const Landscape& landscape, const Region& region) {
@@ -43,11 +46,10 @@ void add_smooth_hypothesis(std::vector<Hypothesis>& hypotheses, Warp warp, const
   hypotheses.push_back(smooth);
 }
 
-// As with candidates, the smaller regions take a part: the local one a half, and a basin a quarter.
 EnsembleOptions ensemble_of_region(EnsembleOptions options, const Region& region) {
   const Index divisor = region.kind == Region::Kind::global      ? 1
-                        : region.kind == Region::Kind::ellipsoid ? 2
-                                                                 : 4;
+                        : region.kind == Region::Kind::ellipsoid ? kLocalEnsembleDivisor
+                                                                 : kBasinEnsembleDivisor;
   options.size = std::max<Index>(options.size / divisor, 2);
   options.draws = std::max(options.draws / divisor, options.size);
   return options;

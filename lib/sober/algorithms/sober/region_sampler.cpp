@@ -9,9 +9,30 @@
 namespace sober {
 namespace {
 
+// Proposals start on this many of the best results, which stand for the last π.
 constexpr Index kKdeSeeds = 30;
 constexpr Index kJointSeeds = 100;
+// A KDE that has lost the other peaks never finds them again by itself.
 constexpr Index kRoundsBeforeReturnToPrior = 3;
+// The KDE starts further from π than the joint proposal does, and so adapts for longer.
+constexpr int kKdeAdaptationSteps = 4;
+// However few candidates were asked for, each point of the batch has some to be chosen from.
+constexpr Index kLeastKdeDrawsAPoint = 4;
+constexpr Index kLeastJointDrawsAPoint = 10;
+// A step of adaptation costs a part of the final draws: enough to fit a proposal to, and no more.
+constexpr Index kLeastAdaptationDraws = 100;
+constexpr Index kKdeAdaptationDivisor = 5;
+constexpr Index kMostKdeAdaptationDraws = 800;
+constexpr Index kJointAdaptationDivisor = 3;
+constexpr Index kMostJointAdaptationDraws = 2000;
+// The smaller regions take a part of the candidates, roughly as they do of the batch.
+constexpr Index kLocalDrawsDivisor = 2;
+constexpr Index kBasinDrawsDivisor = 8;
+// With exact weights, the vast unexplored volume outweighs the neighbours of good results in many dimensions.
+constexpr double kPartialCorrection = 0.5;
+// The global π has many hills, and any other has one.
+constexpr Index kGlobalComponents = 128;
+constexpr Index kRegionalComponents = 40;
 
 // The best results stand for the last round's π. When the best score stalls, it starts from the prior again.
 Candidates sample_by_kde(const Request& request, const Landscape& landscape, const Target& target,
@@ -25,7 +46,10 @@ Candidates sample_by_kde(const Request& request, const Landscape& landscape, con
                    Vector::Constant(kKdeSeeds, 1.0 / kKdeSeeds), rng);
   }
   const SamplerOptions sampler{
-      .draws = draws, .adaptation_steps = 4, .adaptation_draws = std::clamp<Index>(draws / 5, 100, 800)};
+      .draws = draws,
+      .adaptation_steps = kKdeAdaptationSteps,
+      .adaptation_draws =
+          std::clamp(draws / kKdeAdaptationDivisor, kLeastAdaptationDraws, kMostKdeAdaptationDraws)};
   return sample_candidates(request.space, target, proposal, excluded, sampler, rng);
 }
 
@@ -44,20 +68,20 @@ Candidates sample_region(const Request& request, const Landscape& landscape, con
   const bool ellipsoid = region.kind == Region::Kind::ellipsoid;
   if (global && options.proposal == ProposalKind::kde) {
     return sample_by_kde(request, landscape, within_region, excluded,
-                         std::max(options.candidates, 4 * region.count), rng);
+                         std::max(options.candidates, kLeastKdeDrawsAPoint * region.count), rng);
   }
 
-  const Index divisor = ellipsoid ? 2 : 8;
+  const Index divisor = ellipsoid ? kLocalDrawsDivisor : kBasinDrawsDivisor;
   SamplerOptions sampler;
-  sampler.draws = std::max(global ? options.candidates : options.candidates / divisor, 10 * region.count);
-  sampler.adaptation_draws = std::clamp<Index>(sampler.draws / 3, 100, 2000);
-  // With exact weights, the vast unexplored volume outweighs the neighbours of good results in many
-  // dimensions.
-  sampler.correction = ellipsoid ? 1 : 0.5;
+  sampler.draws = std::max(global ? options.candidates : options.candidates / divisor,
+                           kLeastJointDrawsAPoint * region.count);
+  sampler.adaptation_draws =
+      std::clamp(sampler.draws / kJointAdaptationDivisor, kLeastAdaptationDraws, kMostJointAdaptationDraws);
+  sampler.correction = ellipsoid ? 1 : kPartialCorrection;
   const Index seeds = global ? std::min(std::ssize(region.data), kJointSeeds) : 1;
   JointProposal proposal(request.space, region.frame,
                          columns(landscape.points, Indices(region.data.begin(), region.data.begin() + seeds)),
-                         region.reach, global ? 128 : 40, rng);
+                         region.reach, global ? kGlobalComponents : kRegionalComponents, rng);
   return sample_candidates(request.space, within_region, proposal, excluded, sampler, rng);
 }
 

@@ -21,6 +21,10 @@ constexpr Index kScreenedModelSize = 600;
 constexpr double kClimbingReach = 0.5;
 // Recombination sees this many candidates for each point that it picks.
 constexpr Index kSupportPerPoint = 8;
+// Maximisers only exploit, so on average they take no more than one in so many of a region's points.
+constexpr Index kPointsAMaximiser = 3;
+// A region with a tiny share still needs a few test functions.
+constexpr Index kSpareLandmarks = 4;
 
 class RegionSearch {
  public:
@@ -46,11 +50,10 @@ class RegionSearch {
     return sample_region(request_, landscape_, region_, options_, target, excluded_, rng_);
   }
 
-  // Untried maximisers of the posterior mean and of the local quadratic. They take at most a third of the
-  // region's points, on average.
+  // Untried maximisers of the posterior mean and of the local quadratic.
   Matrix maximisers(const Candidates& candidates) {
     Matrix found(request_.space.dimension(), 0);
-    const Index allowed = (region_.count + rng_.below(3)) / 3;
+    const Index allowed = (region_.count + rng_.below(kPointsAMaximiser)) / kPointsAMaximiser;
     if (allowed == 0) return found;
     const bool ellipsoid = region_.kind == Region::Kind::ellipsoid;
     if (options_.mean_maximiser && candidates.size() > 0) {
@@ -74,7 +77,7 @@ class RegionSearch {
 
   Selection select(const Candidates& candidates, Index count) {
     QuadratureStep step;
-    step.landmarks = options_.landmarks * region_.count / request_.batch_size + 4;
+    step.landmarks = options_.landmarks * region_.count / request_.batch_size + kSpareLandmarks;
     step.support = options_.proposal == ProposalKind::kde ? candidates.size() : kSupportPerPoint * count;
     const double share = static_cast<double>(region_.count) / static_cast<double>(request_.batch_size);
     return select_batch(model_, model_.surrogate(), target_, candidates, options_, step, count, share, rng_);
