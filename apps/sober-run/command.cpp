@@ -23,31 +23,22 @@ std::filesystem::path config_file(const std::filesystem::path& name) {
 
 }  // namespace
 
-std::vector<std::string> Arguments::all(const std::string& name) const {
-  return has(name) ? values.at(name) : std::vector<std::string>();
-}
-
-std::optional<std::string> Arguments::last(const std::string& name) const {
-  if (!has(name)) return std::nullopt;
-  return values.at(name).back();
-}
-
-std::vector<Parameter> config_parameters(const std::vector<Parameter>& others) {
-  std::vector<Parameter> parameters = {
-      {.name = "CONFIG", .value_name = "FILE", .help = "The experiment, in YAML", .required = true}};
-  parameters.insert(parameters.end(), others.begin(), others.end());
-  parameters.push_back({.name = "--set",
-                        .value_name = "KEY=VALUE",
-                        .help = "Override a config key, as in --set seeds=[1,2] (repeatable)",
-                        .repeatable = true});
-  parameters.push_back({"--data-dir", "DIR", "Where data sets are (default: SOBER_DATA_DIR, else data/)"});
-  return parameters;
+void declare_config(CLI::App& app, Arguments& arguments) {
+  app.add_option("CONFIG", arguments.config, "The experiment, in YAML")->type_name("FILE");
+  // Added one by one, as some may come before the subcommand and some after.
+  app.add_option("--set", "Override a config key, as in --set seeds=[1,2] (repeatable)")
+      ->type_name("KEY=VALUE")
+      ->take_all()
+      ->each([&arguments](const std::string& assignment) { arguments.overrides.push_back(assignment); });
+  app.add_option("--data-dir", arguments.data_folder,
+                 "Where data sets are (default: SOBER_DATA_DIR, else data/)")
+      ->type_name("DIR");
 }
 
 ExperimentConfig load_config(const Arguments& arguments) {
-  ExperimentConfig config = sober::load_config({config_file(arguments.last("CONFIG").value()),
-                                                arguments.all("--set"),
-                                                arguments.last("--data-dir").value_or(""),
+  ExperimentConfig config = sober::load_config({config_file(arguments.config),
+                                                arguments.overrides,
+                                                arguments.data_folder,
                                                 {log_notice, log_progress}});
   for (const auto& [key, file] : config.input_files) log_detail(key + " is " + file.string());
   return config;

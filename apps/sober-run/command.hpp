@@ -1,8 +1,8 @@
 #pragma once
 
+#include <CLI/CLI.hpp>
+
 #include <functional>
-#include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,29 +12,31 @@ namespace sober::app {
 
 enum class ExitStatus { done = 0, run_failed = 1, bad_input = 2, interrupted = 130 };
 
-/// An option (`--out`), a flag (an option without a `value_name`) or a positional argument (`CONFIG`).
-struct Parameter {
-  std::string name;
-  std::string value_name;
-  std::string help;
-  bool required = false;
-  bool repeatable = false;
-};
-
-/// What was typed, by parameter name.
+/// What was typed. Each command declares the part that it takes.
 struct Arguments {
-  std::map<std::string, std::vector<std::string>> values;
-
-  [[nodiscard]] bool has(const std::string& name) const { return values.contains(name); }
-  [[nodiscard]] std::vector<std::string> all(const std::string& name) const;
-  [[nodiscard]] std::optional<std::string> last(const std::string& name) const;
+  std::string config;
+  std::vector<std::string> overrides;
+  std::string data_folder;
+  std::string out;
+  bool fresh = false;
+  std::string shard;
+  std::string results;
+  bool match_results = false;
+  std::string points;
+  bool count_runs = false;
+  std::vector<std::string> paths;
+  std::string format = "markdown";
+  bool plain_values = false;
+  int threads = 0;
+  bool quiet = false;
+  bool verbose = false;
 };
 
 /// A subcommand. To add one, write its file, declare it below and list it in main.cpp.
 struct Command {
   std::string name;
   std::string summary;
-  std::vector<Parameter> parameters;
+  std::function<void(CLI::App&, Arguments&)> declare;
   std::function<ExitStatus(const Arguments&)> run;
 };
 
@@ -45,8 +47,8 @@ Command check_command();
 Command table_command();
 Command list_command();
 
-/// CONFIG, --set and --data-dir, followed by `others`.
-std::vector<Parameter> config_parameters(const std::vector<Parameter>& others = {});
+/// CONFIG, --set and --data-dir.
+void declare_config(CLI::App& app, Arguments& arguments);
 /// The config that those name.
 ExperimentConfig load_config(const Arguments& arguments);
 

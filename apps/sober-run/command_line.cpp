@@ -1,5 +1,6 @@
 #include "command_line.hpp"
 
+#include <fmt/format.h>
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <filesystem>
@@ -25,43 +26,40 @@ constexpr const char* kFooter =
     "  sober-run configs/ackley.yaml --set 'algorithms=[sober,random]' --set 'seeds=[0,1,2]'\n\n"
     "Exit status: 0 done, 1 the run failed, 2 bad usage or input, 130 interrupted with progress saved.";
 
-void add_parameters(CLI::App& app, const std::vector<Parameter>& parameters) {
-  for (const Parameter& parameter : parameters) {
-    const std::string& help = parameter.help;
-    if (parameter.value_name.empty()) {
-      app.add_flag(parameter.name, help)->disable_flag_override();
-      continue;
-    }
-    CLI::Option* option = app.add_option(parameter.name, help)->type_name(parameter.value_name)->take_all();
-    if (parameter.repeatable && option->get_positional()) option->expected(1, -1)->allow_extra_args();
-  }
+constexpr int kMostThreads = 1024;
+
+/// As in a config, where 08 is 8. CLI11 would read it as octal.
+std::string plain_digits(const std::string& typed) {
+  const auto number = ConfigValue::of_text(typed).as_integer();
+  return number ? std::to_string(*number) : typed;
 }
 
-void collect_arguments(const CLI::App& app, Arguments& arguments) {
-  for (const CLI::Option* option : app.get_options()) {
-    for (const std::string& value : option->results()) {
-      if (value.empty()) throw InputError(option->get_name() + " must not be empty");
-      arguments.values[option->get_name()].push_back(value);
-    }
-  }
+void declare_command(CLI::App& parser, const Command& command, Arguments& arguments) {
+  command.declare(parser, arguments);
+  parser
+      .add_option("--threads", arguments.threads,
+                  "Threads to use (default: one a core); results do not depend on it")
+      ->type_name("N")
+      ->transform(plain_digits)
+      ->check(CLI::Range(1, kMostThreads).description(""));
+  parser.add_flag("--quiet", arguments.quiet, "Print only results and errors");
+  parser.add_flag("--verbose", arguments.verbose, "Also print timings and diagnostics for each round");
+  parser.set_version_flag("--version", "sober-run " + version(), "Print the version and exit");
+  for (CLI::Option* option : parser.get_options())
+    option->check([](const std::string& value) { return value.empty() ? "it must not be empty" : ""; });
 }
 
 /// Options may come before the subcommand, where the parser cannot know yet whether they apply.
-void check_arguments(const Invocation& invocation, std::vector<Parameter> accepted) {
-  const Command& command = invocation.command;
-  const std::string program = command.name.empty() ? "sober-run" : "sober-run " + command.name;
-  accepted.insert(accepted.end(), command.parameters.begin(), command.parameters.end());
-  for (const auto& given : invocation.arguments.values) {
-    const auto is_given = [&](const Parameter& parameter) { return parameter.name == given.first; };
-    if (std::none_of(accepted.begin(), accepted.end(), is_given)) {
-      throw InputError(program + " does not take " + given.first + ". See " + program + " --help.");
-    }
+void check_placement(const CLI::App& app, const CLI::App& chosen, const Arguments& arguments) {
+  const std::string program = &chosen == &app ? "sober-run" : "sober-run " + chosen.get_name();
+  if (&chosen != &app && app.count("CONFIG") > 0) throw InputError("the subcommand must come before CONFIG");
+  for (const CLI::Option* option : app.get_options()) {
+    if (option->count() > 0 && chosen.get_option_no_throw(option->get_name()) == nullptr)
+      throw InputError(fmt::format("{0} does not take {1}. See {0} --help.", program, option->get_name()));
   }
-  for (const Parameter& parameter : accepted) {
-    if (parameter.required && !invocation.arguments.has(parameter.name)) {
-      throw InputError(parameter.name + " is required. See " + program + " --help.");
-    }
-  }
+  if (chosen.get_option_no_throw("CONFIG") != nullptr && arguments.config.empty())
+    throw InputError("CONFIG is required. See " + program + " --help.");
+  if (arguments.quiet && arguments.verbose) throw InputError("--quiet and --verbose cannot be used together");
 }
 
 /// A mistyped subcommand would otherwise be reported as a missing config.
@@ -82,16 +80,15 @@ void refuse_mistyped_command(const std::string& word, const std::vector<Command>
 }  // namespace
 
 std::optional<Invocation> parse_command_line(int argc, const char* const* argv,
-                                             const std::vector<Command>& commands,
-                                             const std::vector<Parameter>& shared) {
+                                             const std::vector<Command>& commands) {
   if (argc > 1) refuse_mistyped_command(argv[1], commands);
   CLI::App app(kAbout, "sober-run");
   app.require_subcommand(0, 1);
+  app.option_defaults()->take_last()->disable_flag_override();
+  Invocation invocation;
   for (const Command& command : commands) {
-    CLI::App& parser = command.name.empty() ? app : *app.add_subcommand(command.name, command.summary);
-    add_parameters(parser, command.parameters);
-    add_parameters(parser, shared);
-    parser.set_version_flag("--version", "sober-run " + version(), "Print the version and exit");
+    declare_command(command.name.empty() ? app : *app.add_subcommand(command.name, command.summary), command,
+                    invocation.arguments);
   }
   app.footer(kFooter);
   try {
@@ -103,18 +100,10 @@ std::optional<Invocation> parse_command_line(int argc, const char* const* argv,
     throw InputError(std::string(error.what()) + ". See sober-run --help.");
   }
 
-  Invocation invocation;
-  std::string name;
-  collect_arguments(app, invocation.arguments);
-  for (const CLI::App* subcommand : app.get_subcommands()) {
-    if (invocation.arguments.has("CONFIG")) throw InputError("the subcommand must come before CONFIG");
-    name = subcommand->get_name();
-    collect_arguments(*subcommand, invocation.arguments);
-  }
-  for (const Command& command : commands) {
-    if (command.name == name) invocation.command = command;
-  }
-  check_arguments(invocation, shared);
+  const std::vector<CLI::App*> named = app.get_subcommands();
+  check_placement(app, named.empty() ? app : *named.front(), invocation.arguments);
+  invocation.command =
+      *std::ranges::find(commands, named.empty() ? "" : named.front()->get_name(), &Command::name);
   return invocation;
 }
 

@@ -12,10 +12,9 @@ struct Invocation {
   Arguments arguments;
 };
 
-/// The command without a name is the one that runs when none is named. Every command also takes the `shared`
-/// parameters. Returns nothing once it has printed the help or the version; throws InputError on bad usage.
+/// The command without a name is the one that runs when none is named. Returns nothing once it has printed
+/// the help or the version; throws InputError on bad usage.
 std::optional<Invocation> parse_command_line(int argc, const char* const* argv,
-                                             const std::vector<Command>& commands,
-                                             const std::vector<Parameter>& shared);
+                                             const std::vector<Command>& commands);
 
 }  // namespace sober::app

@@ -24,7 +24,7 @@ ExitStatus evaluate(const Arguments& arguments) {
   const auto evaluator = make_evaluator(config);
   TableOptions options;
   options.expected_columns = problem.space.column_names();
-  const Table table = read_table(arguments.last("--points").value(), options);
+  const Table table = read_table(arguments.points, options);
   const Matrix points = legal_points(table, problem.space);
   const EvaluationJob job{.points = points, .notice = log_notice};
   const auto outcomes = evaluate_batch(*evaluator, job, problem.goal, stop_on_interrupt());
@@ -50,15 +50,17 @@ ExitStatus evaluate(const Arguments& arguments) {
   return ExitStatus::done;
 }
 
+void declare_evaluate(CLI::App& app, Arguments& arguments) {
+  declare_config(app, arguments);
+  app.add_option("--points", arguments.points, "A table with a column for each variable")
+      ->type_name("FILE")
+      ->required();
+}
+
 }  // namespace
 
 Command evaluate_command() {
-  return {"evaluate", "Print points as CSV with the objective's column",
-          config_parameters({{.name = "--points",
-                              .value_name = "FILE",
-                              .help = "A table with a column for each variable",
-                              .required = true}}),
-          evaluate};
+  return {"evaluate", "Print points as CSV with the objective's column", declare_evaluate, evaluate};
 }
 
 }  // namespace sober::app

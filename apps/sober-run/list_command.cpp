@@ -29,7 +29,8 @@ ExitStatus list(const Arguments& /*arguments*/) {
 }  // namespace
 
 Command list_command() {
-  return {"list", "Print the problems, algorithms, kernels and acquisition functions", {}, list};
+  return {"list", "Print the problems, algorithms, kernels and acquisition functions",
+          [](CLI::App&, Arguments&) {}, list};
 }
 
 }  // namespace sober::app

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <malloc.h>
 
 #include <exception>
 #include <new>
@@ -14,40 +15,34 @@
 namespace sober::app {
 namespace {
 
-std::vector<Parameter> shared_parameters() {
-  return {{"--threads", "N", "Threads to use (default: one a core); results do not depend on it"},
-          {"--quiet", "", "Print only results and errors"},
-          {"--verbose", "", "Also print timings and diagnostics for each round"}};
+void apply_shared_arguments(const Arguments& arguments) {
+  if (arguments.quiet) set_verbosity(Verbosity::quiet);
+  if (arguments.verbose) set_verbosity(Verbosity::verbose);
+  set_thread_count(arguments.threads);
+  log_detail(fmt::format("sober-run {}, threads: {}", version(), thread_count()));
 }
 
-void apply_shared_parameters(const Arguments& arguments) {
-  if (arguments.has("--quiet") && arguments.has("--verbose")) {
-    throw InputError("--quiet and --verbose cannot be used together");
-  }
-  if (arguments.has("--quiet")) set_verbosity(Verbosity::quiet);
-  if (arguments.has("--verbose")) set_verbosity(Verbosity::verbose);
-  if (const auto typed = arguments.last("--threads")) {
-    constexpr int kMostThreads = 1024;
-    const auto threads = ConfigValue::of_text(*typed).as_integer().value_or(0);
-    if (threads < 1 || threads > kMostThreads) {
-      throw InputError(
-          fmt::format("--threads is '{}', but it must be a whole number from 1 to {}", *typed, kMostThreads));
-    }
-    set_thread_count(static_cast<int>(threads));
-  }
-  log_detail(fmt::format("sober-run {}, threads: {}", version(), thread_count()));
+/// Each step of a fit frees matrices of a megabyte or so and makes them again. Left to itself, glibc hands
+/// them back to the kernel in between, and a tenth of the time goes on page faults.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int kLargestKeptBlock = 32 << 20;
+  constexpr int kMostKeptBytes = 64 << 20;
+  mallopt(M_MMAP_THRESHOLD, kLargestKeptBlock);
+  mallopt(M_TRIM_THRESHOLD, kMostKeptBytes);
+#endif
 }
 
 ExitStatus run_program(int argc, const char* const* argv) {
   handle_signals();
+  keep_freed_memory();
   const SerialBlas serial;
   try {
     const auto invocation = parse_command_line(argc, argv,
                                                {run_command(), suggest_command(), evaluate_command(),
-                                                check_command(), table_command(), list_command()},
-                                               shared_parameters());
+                                                check_command(), table_command(), list_command()});
     if (!invocation) return ExitStatus::done;
-    apply_shared_parameters(invocation->arguments);
+    apply_shared_arguments(invocation->arguments);
     return invocation->command.run(invocation->arguments);
   } catch (const InputError& error) {
     log_error(error.what());

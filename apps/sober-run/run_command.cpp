@@ -24,10 +24,10 @@ void read_shard(const std::string& typed, ExperimentOptions& options) {
 
 ExitStatus run(const Arguments& arguments) {
   const ExperimentConfig config = load_config(arguments);
-  const auto default_folder = "results" / std::filesystem::path(arguments.last("CONFIG").value()).stem();
-  ExperimentOptions options{arguments.last("--out").value_or(default_folder.string()),
-                            arguments.has("--fresh"), stop_on_interrupt()};
-  if (const auto shard = arguments.last("--shard")) read_shard(*shard, options);
+  const auto default_folder = "results" / std::filesystem::path(arguments.config).stem();
+  ExperimentOptions options{arguments.out.empty() ? default_folder.string() : arguments.out, arguments.fresh,
+                            stop_on_interrupt()};
+  if (!arguments.shard.empty()) read_shard(arguments.shard, options);
   Progress progress(config, options.shard, options.shards);
   const std::vector<RunSummary> runs = run_experiment(config, options, progress);
   print_result(summary_text(config, runs) + "\nTraces: " + options.output_folder.string() + "\n");
@@ -36,15 +36,19 @@ ExitStatus run(const Arguments& arguments) {
   return ExitStatus::interrupted;
 }
 
+void declare_run(CLI::App& app, Arguments& arguments) {
+  declare_config(app, arguments);
+  app.add_option("--out", arguments.out, "The folder for traces (default: results/CONFIG_STEM)")
+      ->type_name("DIR");
+  app.add_flag("--fresh", arguments.fresh, "Start again; earlier traces become seed-K.json.old");
+  app.add_option("--shard", arguments.shard, "Do only every Nth of the runs, starting with run I (from 0)")
+      ->type_name("I/N");
+}
+
 }  // namespace
 
 Command run_command() {
-  return {
-      "", "Run an experiment, or resume it",
-      config_parameters({{"--out", "DIR", "The folder for traces (default: results/CONFIG_STEM)"},
-                         {"--fresh", "", "Start again; earlier traces become seed-K.json.old"},
-                         {"--shard", "I/N", "Do only every Nth of the runs, starting with run I (from 0)"}}),
-      run};
+  return {"", "Run an experiment, or resume it", declare_run, run};
 }
 
 }  // namespace sober::app

@@ -9,6 +9,7 @@
 #include "command.hpp"
 #include "log.hpp"
 #include "sober/core/error.hpp"
+#include "sober/core/parallel.hpp"
 #include "sober/experiment/suggest.hpp"
 #include "sober/report/evidence_report.hpp"
 #include "sober/report/results_summary.hpp"
@@ -28,17 +29,16 @@ void log_row_warnings(const std::vector<std::string>& warnings) {
 
 std::optional<BatchFile> claim_batch_file(const Arguments& arguments, const ExperimentConfig& config,
                                           const Results& results) {
-  const auto file = arguments.last("--out");
-  if (!file || *file == "-") return std::nullopt;
-  std::vector<std::filesystem::path> inputs = {arguments.last("CONFIG").value()};
-  if (const auto results_file = arguments.last("--results")) inputs.emplace_back(*results_file);
+  if (arguments.out.empty() || arguments.out == "-") return std::nullopt;
+  std::vector<std::filesystem::path> inputs = {arguments.config};
+  if (!arguments.results.empty()) inputs.emplace_back(arguments.results);
   for (const auto& input : config.input_files) inputs.push_back(input.second);
-  return BatchFile(*file, inputs, config.problem, results);
+  return BatchFile(arguments.out, inputs, config.problem, results);
 }
 
 std::string batch_text(const Arguments& arguments, const Problem& problem, const Table& table,
                        const Matrix& points) {
-  if (arguments.has("--match-results")) return batch_csv_like(table, problem, points);
+  if (arguments.match_results) return batch_csv_like(table, problem, points);
   if (table.rows() > 0 && table.has_header() &&
       (table.delimiter() != ',' || table.names() != result_columns(problem))) {
     log_progress(
@@ -48,27 +48,32 @@ std::string batch_text(const Arguments& arguments, const Problem& problem, const
   return batch_csv(problem, points);
 }
 
+void log_findings(const Table& table, const Results& results, const Problem& problem,
+                  const Campaign& campaign) {
+  for (const std::string& line : describe_results(table, results, problem, campaign.recommend()))
+    log_progress(line);
+  if (const auto inference = campaign.infer())
+    log_progress(evidence_text(inference->estimate) + "\n" + posterior_text(inference->estimate, problem));
+}
+
 ExitStatus suggest(const Arguments& arguments) {
-  if (arguments.all("--results").size() > 1)
-    throw InputError("--results takes one file; append the others to it");
   const ExperimentConfig config = load_config(arguments);
   const Problem& problem = config.problem;
-  const auto results_file = arguments.last("--results");
-  const Table table = results_file ? read_results_table(*results_file, problem) : Table("", "");
+  const bool has_results = !arguments.results.empty();
+  const Table table = has_results ? read_results_table(arguments.results, problem) : Table("", "");
   const Results results = read_results(table, problem);
   const std::optional<BatchFile> file = claim_batch_file(arguments, config, results);
   log_row_warnings(results.warnings);
   const Campaign campaign = campaign_of_results(config, results);
-  if (results_file) {
-    for (const std::string& line : describe_results(table, results, problem, campaign.recommend()))
-      log_progress(line);
-    if (const auto inference = campaign.infer())
-      log_progress(evidence_text(inference->estimate) + "\n" + posterior_text(inference->estimate, problem));
-  }
   if (config.algorithms.size() > 1 || config.seeds.size() > 1)
     log_notice("Only the config's first algorithm and first seed are used.");
 
-  const Batch batch = campaign.suggest(config.batch_size);
+  // Each fits models of its own, and neither keeps every core busy.
+  Batch batch;
+  parallel_for(2, [&](Index task) {
+    if (task == 0 && has_results) log_findings(table, results, problem, campaign);
+    if (task == 1) batch = campaign.suggest(config.batch_size);
+  });
   for (const std::string& notice : batch.notices) log_notice(notice);
   if (const double padded = batch.diagnostics.at("padded_points"); padded > 0) {
     log_notice(fmt::format(
@@ -79,25 +84,34 @@ ExitStatus suggest(const Arguments& arguments) {
   if (!file) {
     print_result(text);
   } else if (const auto backup = file->write(text)) {
-    log_notice("What " + arguments.last("--out").value() + " held before is kept in " + backup->string() +
-               ".");
+    log_notice("What " + arguments.out + " held before is kept in " + backup->string() + ".");
   }
-  log_progress(fmt::format("Suggested {}{}{}{}", batch.points.cols(),
-                           batch.points.cols() == 1 ? " point" : " points",
-                           table.rows() == 0 ? ", as a space-filling design" : "",
-                           file ? ", in " + arguments.last("--out").value() : ""));
+  log_progress(fmt::format(
+      "Suggested {}{}{}{}", batch.points.cols(), batch.points.cols() == 1 ? " point" : " points",
+      table.rows() == 0 ? ", as a space-filling design" : "", file ? ", in " + arguments.out : ""));
   return ExitStatus::done;
+}
+
+void declare_suggest(CLI::App& app, Arguments& arguments) {
+  declare_config(app, arguments);
+  app.add_option("--results", "The results so far; an empty value is pending, 'failed' a failure")
+      ->type_name("FILE")
+      ->take_all()
+      ->each([&arguments](const std::string& file) {
+        if (!arguments.results.empty())
+          throw CLI::ValidationError("it takes one file; append the others to it");
+        arguments.results = file;
+      });
+  app.add_option("--out", arguments.out, "Where to write the batch (default: standard output)")
+      ->type_name("FILE");
+  app.add_flag("--match-results", arguments.match_results,
+               "Use the results file's columns, delimiter and decimal mark");
 }
 
 }  // namespace
 
 Command suggest_command() {
-  return {"suggest", "Write the next batch as CSV, given the results so far",
-          config_parameters(
-              {{"--results", "FILE", "The results so far; an empty value is pending, 'failed' a failure"},
-               {"--out", "FILE", "Where to write the batch (default: standard output)"},
-               {"--match-results", "", "Use the results file's columns, delimiter and decimal mark"}}),
-          suggest};
+  return {"suggest", "Write the next batch as CSV, given the results so far", declare_suggest, suggest};
 }
 
 }  // namespace sober::app

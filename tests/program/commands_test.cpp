@@ -41,10 +41,22 @@ TEST_CASE_FIXTURE(CommandsFolder, "commands: bad usage and bad configs end with 
   check_refused({"chekc", "c.yaml"}, {"Did you mean 'check'?"});
   check_refused({"c.yaml", "--frsh"}, {"--frsh"});
   check_refused({"c.yaml", "--threads", "0"}, {"--threads"});
+  check_refused({"--quiet", "check", "c.yaml", "--verbose"}, {"cannot be used together"});
+  check_refused({"suggest", "c.yaml", "--results", "a.csv", "--results", "b.csv"}, {"--results", "one file"});
+  check_refused({"c.yaml", "check"}, {"must come before CONFIG"});
   check_refused({"c.yaml", "--out", ""}, {"--out"});
   check_refused({"c.yaml", "--out", "c.yaml"}, {"cannot write c.yaml"});
   check_refused({"--fresh", "check", "c.yaml"}, {"does not take --fresh"});
   check_refused({"evaluate", "c.yaml"}, {"--points is required"});
+}
+
+TEST_CASE_FIXTURE(CommandsFolder,
+                  "commands: options count on either side of the subcommand, and the last wins") {
+  const ProgramResult result =
+      run_program(*this, {"--set", "batch_size=7", "--set", "iterations=3", "--verbose", "--threads", "1",
+                          "check", "--set", "iterations=4", "c.yaml", "--threads", "2", "--threads", "010"});
+  check_mentions(result.output, {"batch_size: 7", "iterations: 4"});
+  check_mentions(result.errors, {"threads: 10"});
 }
 
 TEST_CASE_FIXTURE(CommandsFolder, "commands: help, version and list") {
