@@ -22,8 +22,15 @@ constexpr double kLeastNoiseShare = 1e-4;
 // The winner is nearly always among the best few observed.
 constexpr Index kContenders = 10;
 constexpr Index kNeighboursOfAContender = 15;
-// The fit starts from the priors.
-constexpr Index kRecommendingEvaluations = 30;
+// A step of the fit costs the cube of the number of results. It goes most of the way on a part of them, and
+// takes only its last steps on all.
+constexpr Index kRoughFitResults = 150;
+constexpr Index kRoughFitEvaluations = 20;
+constexpr Index kFinalFitEvaluations = 3;
+// The loss is flat in the noise wherever that is small, so a fit that starts there never finds any.
+constexpr double kStartingNoiseRatio = 0.05;
+// A part can be too sparse to show noise that all the results do. Below this, the noisy start is tried again.
+constexpr double kSparseNoiseRatio = 1e-3;
 
 // The best few, each with its neighbours, which show whether it was lucky; then others from the half of the
 // results that is nearest the best. Choosing these by place, not by score, keeps their noise unbiased.
@@ -52,8 +59,22 @@ Indices results_around_best(const Space& space, const History& history, Rng& rng
 
 Posterior recommending_model(const Space& space, const Matrix& points, const Vector& values, Rng& rng) {
   const Indices all = first_indices(values.size());
-  const Hypothesis hypothesis{default_kernel_family(space), kRecommendingEvaluations};
-  return fit_model({points, values, all, all}, {hypothesis}, {}, rng).posterior;
+  Hypothesis hypothesis{default_kernel_family(space), kRoughFitEvaluations};
+  hypothesis.start =
+      end_to_end(hypothesis.family->prior().mean, Vector::Constant(1, std::log(kStartingNoiseRatio)));
+  if (values.size() <= kRoughFitResults)
+    return fit_model({points, values, all, all}, {hypothesis}, {}, rng).posterior;
+
+  const Indices part = rng.subset(values.size(), kRoughFitResults);
+  hypothesis.start = fit_model({points, values, part, part}, {hypothesis}, {}, rng).hyperparameters;
+  hypothesis.evaluations = kFinalFitEvaluations;
+  std::vector<Hypothesis> hypotheses = {hypothesis};
+  if (double& log_noise = hypothesis.start[hypothesis.start.size() - 1];
+      log_noise < std::log(kSparseNoiseRatio)) {
+    log_noise = std::log(kStartingNoiseRatio);
+    hypotheses.push_back(hypothesis);
+  }
+  return fit_model({points, values, all, all}, hypotheses, {}, rng).posterior;
 }
 
 // Taming is linear from the best score down to the first penalty, so any score between gives its scale.
