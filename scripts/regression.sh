@@ -37,8 +37,8 @@ find_program
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-# measure CONFIG ALGORITHM ROUNDS FIRST_SEED COUNT: prints the metric's mean and standard error.
-measure() {
+# Each prints its figure's mean and standard error, given CONFIG ALGORITHM ROUNDS FIRST_SEED COUNT.
+measure_run() {
   local seeds shard pids=() status=0 shards=$(($(nproc) < $5 ? $(nproc) : $5))
   seeds=$(seq -s, "$4" $(($4 + $5 - 1)))
   rm -rf "$scratch/runs"
@@ -52,29 +52,60 @@ measure() {
     awk -F, -v count="$5" '$1 == "quality" && $7 == count { print $5, $6 + 0; found = 1 } END { exit !found }'
 }
 
+# plates_in_turn CONFIG ALGORITHM ROUNDS SEED AHEAD: prints the best value of a lab that uses `suggest`, and orders
+# each plate while up to AHEAD earlier ones are pending. The first plate, the design, is measured at once.
+plates_in_turn() {
+  local folder=$scratch/seed-$4 config=("$root/configs/$1.yaml" --threads 1 --quiet) plate next=0 waiting
+  mkdir -p "$folder" && cd "$folder" && : >finished || return
+  for ((plate = 0; plate <= $3; ++plate)); do
+    for ((waiting = next; waiting < plate; ++waiting)); do tail -n +2 "$waiting.csv"; done | cat finished - >results.csv
+    local results=(--results results.csv)
+    ((plate > 0)) || results=()
+    "$program" suggest "${config[@]}" "${results[@]}" --set "algorithms=[$2]" --set "seeds=[$4]" "${overrides[@]}" \
+      >"$plate.csv" || return
+    for (( ; next <= plate && (next <= plate - $5 || plate == 0 || plate == $3); ++next)); do
+      "$program" evaluate "${config[@]}" --points "$next.csv" | tail -n +$((next == 0 ? 1 : 2)) >>finished || return
+    done
+  done
+  awk -F, -v relation="$relation" 'BEGIN { sign = relation == ">=" ? 1 : -1 }
+    NR > 1 && $NF != "failed" && (!seen++ || sign * $NF > sign * best) { best = $NF } END { print best }' finished
+}
+
+measure_suggest() {
+  local seed
+  for ((seed = $4; seed < $4 + $5; ++seed)); do (plates_in_turn "$1" "$2" "$3" "$seed" "${6:-0}") || exit; done |
+    awk '{ sum += $1; squares += $1 * $1 } END {
+      spread = NR > 1 ? (squares - sum * sum / NR) / (NR - 1) / NR : 0
+      if (NR) print sum / NR, sqrt(spread > 0 ? spread : 0) }'
+}
+
+measure_pending() { measure_suggest "$@" 5; }
+
 failures=0
 while IFS= read -r line || [[ -n $line ]]; do
-  read -r config algorithm rounds seeds least_slack relation threshold <<<"$line"
+  read -r config algorithm rounds seeds least_slack relation threshold way <<<"$line"
   if [[ -z $config || $config == \#* ]] || { ((${#names[@]})) && [[ " ${names[*]} " != *" $config "* ]]; }; then
     printf '%s\n' "$line" >>"$scratch/updated"
     continue
   fi
   [[ $seeds =~ ^[1-9][0-9]*$ && $relation =~ ^(<=|>=)$ && $threshold =~ ^-?[0-9] ]] || die 2 "$file: cannot read: $line"
+  [[ $way =~ ^(|suggest|pending)$ ]] || die 2 "$file: cannot read: $line"
+  measure=measure_${way:-run}
   if $update; then
-    figures=$(measure "$config" "$algorithm" "$rounds" 100 12 </dev/null) || die 1 "$config: $algorithm did not run"
+    figures=$($measure "$config" "$algorithm" "$rounds" 100 12 </dev/null) || die 1 "$config: $algorithm did not run"
     # Four deviations of the difference between a mean of N seeds and this mean of 12.
     threshold=$(awk -v n="$seeds" -v least="$least_slack" -v relation="$relation" '{
       slack = 4 * $2 * sqrt(12 / n + 1)
       printf "%.5g", $1 + (relation == "<=" ? 1 : -1) * (slack > least ? slack : least) }' <<<"$figures")
-    printf '%-17s %-19s %-6s %-5s %-6s %s %s\n' "$config" "$algorithm" "$rounds" "$seeds" "$least_slack" \
-      "$relation" "$threshold" | tee -a "$scratch/updated"
+    printf '%-23s %-14s %-6s %-5s %-6s %s %s%s\n' "$config" "$algorithm" "$rounds" "$seeds" "$least_slack" \
+      "$relation" "$threshold" "${way:+ $way}" | tee -a "$scratch/updated"
     continue
   fi
-  figures=$(measure "$config" "$algorithm" "$rounds" 0 "$seeds" </dev/null) || die 1 "$config: $algorithm did not run"
+  figures=$($measure "$config" "$algorithm" "$rounds" 0 "$seeds" </dev/null) || die 1 "$config: $algorithm did not run"
   verdict=ok
   awk "{ exit !(\$1 $relation threshold + 0) }" threshold="$threshold" <<<"$figures" || verdict=FAILED
   [[ $verdict == ok ]] || ((++failures))
-  printf '%-6s %-17s %-19s %10.5g, and must be %s %s\n' "$verdict" "$config" "$algorithm" "${figures% *}" \
+  printf '%-6s %-23s %-14s %10.5g, and must be %s %s\n' "$verdict" "$config" "$algorithm${way:+ $way}" "${figures% *}" \
     "$relation" "$threshold"
 done <"$file"
 

@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <optional>
 
 #include "sober/algorithms/next_batch.hpp"
 #include "sober/algorithms/sober/basins.hpp"
@@ -25,6 +26,18 @@ std::vector<SoberOptions> both_presets() {
   return {SoberOptions{}, paper};
 }
 
+// Keeps what the method proposed, as `next_batch` mends a batch before anyone else sees it.
+struct WatchedSober final : Algorithm {
+  explicit WatchedSober(const SoberOptions& options) : method(options) {}
+  Batch propose(const Request& request, Rng& rng) const override {
+    Batch batch = method.propose(request, rng);
+    proposed = batch.points;
+    return batch;
+  }
+  Sober method;
+  mutable std::optional<Matrix> proposed;
+};
+
 // Minimises a function, and checks that every batch is the algorithm's own, full, legal and new.
 struct CheckedLoop {
   const Space& space;
@@ -43,13 +56,17 @@ struct CheckedLoop {
 
   Batch ask(Index size) {
     const Request request{space, history, Goal::minimize, size, state};
-    Batch batch = next_batch(Sober(options), request, rng);
+    const WatchedSober watched(options);
+    Batch batch = next_batch(watched, request, rng);
     state = batch.state;
+    if (!watched.proposed) return batch;
+    const Matrix& own = *watched.proposed;
     PointSet seen = excluded_points(request);
     const Index before = seen.size();
-    seen.insert_all(batch.points);
-    CHECK(seen.size() - before == batch.points.cols());
-    CHECK(space.log_prior(batch.points).allFinite());
+    seen.insert_all(own);
+    CHECK(own.cols() == batch.points.cols());
+    CHECK(seen.size() - before == own.cols());
+    CHECK(space.log_prior(own).allFinite());
     return batch;
   }
 
@@ -59,6 +76,7 @@ struct CheckedLoop {
       const Batch batch = ask(size);
       CHECK(batch.points.cols() == size);
       CHECK(batch.notices.empty());
+      CHECK(batch.diagnostics.at("fallback_points") == 0);
       measure(batch.points);
     }
     return -history.scores.maxCoeff();
@@ -188,6 +206,22 @@ TEST_CASE("narrow valleys are cut by a factor of a million") {
     const double initial = loop.run(100, 0);
     CHECK(loop.run(100, 3, 0) < 1e-6 * initial);
   }
+}
+
+TEST_CASE("a curved valley needs the ellipsoid and π, where a quadratic one needs neither") {
+  const Problem valley = valley_problem({.dimension = 4, .instance_seed = 5, .shape = ValleyShape::curved});
+  const auto reached = [&](const SoberOptions& options) {
+    return CheckedLoop{valley.space, valley.objective, options}.run(60, 12, 60);
+  };
+  SoberOptions without_ellipsoid;
+  without_ellipsoid.local_region = LocalRegion::none;
+  SoberOptions without_target;
+  without_target.target = TargetKind::prior;
+  without_target.acquisition = AcquisitionKind::none;
+  const double best = reached({});
+  CHECK(best < 1e-3);
+  CHECK(10 * best < reached(without_ellipsoid));
+  CHECK(10 * best < reached(without_target));
 }
 
 TEST_CASE("a narrow peak is found beside a broad, lower one") {

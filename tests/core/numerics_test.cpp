@@ -134,3 +134,11 @@ TEST_CASE("nested parallel loops run each task once, and pass errors on") {
   CHECK_THROWS_WITH(parallel_for(9, fail_some), "2");
   set_thread_count(0);
 }
+
+TEST_CASE("a job that NLopt refuses is an error, and not a fit that stays where it began") {
+  const SmoothFunction bowl = [](const Vector& x, Vector& gradient) {
+    gradient = 2 * x;
+    return x.squaredNorm();
+  };
+  CHECK_THROWS_AS(minimize(bowl, Vector::Ones(1), Vector::Ones(1), Vector::Zero(1), 10, 1e-3), RunError);
+}

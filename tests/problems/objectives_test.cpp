@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <numbers>
 #include <vector>
 
 #include "sober/problems/ising.hpp"
@@ -78,6 +79,25 @@ TEST_CASE("The valley is rotated, and has the curvatures that were asked for") {
   CHECK(squares == doctest::Approx(100010001).epsilon(1e-12));
   CHECK(diagonal_squares < 0.99 * squares);
   CHECK(valley_problem({.dimension = 3, .condition_number = 1e4, .instance_seed = 2}).objective(bottom) > 0);
+}
+
+TEST_CASE("The curved valley has straight walls, and a floor that is not straight") {
+  const Problem problem = valley_problem({.dimension = 2, .shape = ValleyShape::curved});
+  const Vector bottom = problem.optimum->points.col(0);
+  CHECK(problem.objective(bottom) == 0);
+  // The lowest value on a circle about the bottom is on the floor, which rises by 1 a unit.
+  const auto floor_angle = [&](double radius) {
+    const Vector angles = Vector::LinSpaced(20'000, 0, 2 * std::numbers::pi);
+    const Vector values = angles.unaryExpr([&](double angle) {
+      return problem.objective(bottom + radius * Eigen::Vector2d(std::cos(angle), std::sin(angle)));
+    });
+    Index lowest = 0;
+    CHECK(values.minCoeff(&lowest) == doctest::Approx(radius).scale(0).epsilon(0.1));
+    return angles[lowest];
+  };
+  // On the parabola y = x² / 5, the point at a distance of 2 lies 0.359 radians off the axis.
+  CHECK(std::abs(std::sin(floor_angle(2) - floor_angle(0.001))) ==
+        doctest::Approx(std::sin(0.359)).epsilon(0.005));
 }
 
 }  // namespace

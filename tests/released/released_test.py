@@ -37,10 +37,10 @@ def unit_text(headers, header):
     for other in sorted(reached(headers, header, set())):
         for name in headers[other]["names"]:
             lines.append(f"namespace probe_{len(lines)} {{ using sober::{name}; }}")
-    for member in headers[header]["members"]:
-        lines.append(f"using probe_{len(lines)} = decltype(&sober::{member});")
-    for enumerator in headers[header]["enumerators"]:
-        lines.append(f"using probe_{len(lines)} = decltype(sober::{enumerator});")
+    for method in headers[header]["methods"]:
+        lines.append(f"using probe_{len(lines)} = decltype(&sober::{method});")
+    for field in headers[header]["fields"]:
+        lines.append(f"using probe_{len(lines)} = decltype(sober::{field});")
     return "\n".join(lines) + "\n"
 
 

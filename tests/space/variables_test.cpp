@@ -92,3 +92,28 @@ TEST_CASE("fresh points reach every point, even under a prior that all but rules
   CHECK(fresh_points(space, 70, Spacing::even, taken, rng).cols() == 30);
   CHECK(taken.points().sum() == 99 * 50);
 }
+
+TEST_CASE("a variable snaps to its values, and knows their cells and neighbours") {
+  const Variable whole = Variable::integer("n", 1, 6);
+  CHECK(whole.snap(2.6) == 3);
+  CHECK(whole.snap(-4) == 1);
+  CHECK(whole.cell(3) == std::pair(2.5, 3.5));
+  CHECK(whole.neighbour(3, -2) == 1);
+  CHECK_FALSE(whole.neighbour(6, 1));
+  const Variable real = Variable::continuous("x", 0, 1);
+  CHECK(real.snap(0.26) == 0.26);
+  CHECK(real.cell(0.26) == std::pair(0.26, 0.26));
+  CHECK_FALSE(real.neighbour(0, 1));
+}
+
+TEST_CASE("any point reads back from how it is shown") {
+  const Space space = test::every_type();
+  Rng rng(4);
+  const Matrix points = space.sample_prior(200, rng);
+  for (Index j = 0; j < points.cols(); ++j)
+    CHECK(space.point_of(space.shown(points.col(j))) == points.col(j));
+  std::vector<ShownValue> values = space.shown(Eigen::Vector4d(0.5, 2, 1, 2));
+  CHECK(values[3].label == "blue");
+  values[3].label = "pink";
+  CHECK_THROWS_WITH((void)space.point_of(values), "c has no category \"pink\"");
+}

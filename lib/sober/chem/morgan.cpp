@@ -50,6 +50,7 @@ std::string rdkit_version() {
 
 BitRows morgan_fingerprints(const std::vector<std::string>& smiles, const MorganOptions& options,
                             const std::function<void(Index)>& progress) {
+  options.validate();
   BitRows fingerprints(std::ssize(smiles), options.bits);
   std::mutex reporting;
   Index done = 0;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sober/core/bit_rows.hpp"
+#include "sober/core/options.hpp"
 
 namespace sober {
 
@@ -14,6 +15,13 @@ inline constexpr std::size_t kLongestSmiles = 5000;
 struct MorganOptions {
   Index radius = 3;
   Index bits = 2048;
+
+  void read(OptionReader& reader) {
+    reader.integer("fingerprint_radius", radius, 0, 10);
+    reader.integer("fingerprint_bits", bits, 64, BitRows::kMostBits);
+  }
+  /// Throws InputError.
+  void validate() const { check_options(*this); }
 };
 
 /// Of the RDKit that this build uses; empty if it was built without.

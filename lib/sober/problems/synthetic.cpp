@@ -3,9 +3,11 @@
 #include <array>
 #include <cmath>
 #include <initializer_list>
+#include <limits>
 #include <numbers>
 #include <vector>
 
+#include "sober/core/linalg.hpp"
 #include "sober/core/random.hpp"
 #include "sober/problems/numbered_variables.hpp"
 
@@ -156,7 +158,18 @@ Problem branin_problem() {
           .optimum = optimum_at(5 / (4 * pi), 2, {-pi, 12.275, pi, 2.275, 3 * pi, 2.475})};
 }
 
+void ValleyOptions::read(OptionReader& reader) {
+  reader.integer("dimension", dimension, 2, 1000);
+  reader.real("condition_number", condition_number, 1, 1e16);
+  // From C++, any seed will do.
+  Index seed = 0;
+  reader.integer("instance_seed", seed, 0, std::numeric_limits<std::uint32_t>::max());
+  if (seed != 0) instance_seed = static_cast<std::uint64_t>(seed);
+  reader.choice("shape", shape, {"quadratic", "curved"});
+}
+
 Problem valley_problem(const ValleyOptions& options) {
+  options.validate();
   const Index dimension = options.dimension;
   Rng rng = Rng(options.instance_seed).derive("valley");
   Matrix axes = random_axes(dimension, rng);
@@ -172,9 +185,16 @@ Problem valley_problem(const ValleyOptions& options) {
     for (Index i = 0; i < axes.cols(); ++i) sum += squared(axes.col(i).dot(x - bottom));
     return sum;
   };
+  // The first axis is the floor. Along it, the second one's zero moves by a fifth of the square of the
+  // distance.
+  const auto curved = [axes, bottom](const VectorView& x) {
+    Vector along = transposed_times(axes, x - bottom);
+    along[1] -= axes.col(1).norm() * squared(along[0]) / 5;
+    return along.norm();
+  };
   return {.name = "valley",
           .space = numbered_box(dimension, -5, 5),
-          .objective = quadratic,
+          .objective = options.shape == ValleyShape::curved ? Objective(curved) : quadratic,
           .optimum = Optimum{0, bottom}};
 }
 

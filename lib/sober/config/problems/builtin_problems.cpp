@@ -72,11 +72,7 @@ Problem make_svm(ConfigSection& config) {
 
 Problem make_valley(ConfigSection& config) {
   ValleyOptions options;
-  Index seed = 0;
-  config.integer("dimension", options.dimension, 2, 1000);
-  config.real("condition_number", options.condition_number, 1, 1e16);
-  config.integer("instance_seed", seed, 0, std::numeric_limits<std::uint32_t>::max());
-  options.instance_seed = static_cast<std::uint64_t>(seed);
+  options.read(config);
   return valley_problem(options);
 }
 
@@ -96,7 +92,7 @@ const std::vector<ProblemEntry>& problem_registry() {
       {"ising", "Sparsifying an Ising model: a binary variable for each coupling", make_ising},
       {"svm", "Choosing the features and settings of a support vector regression, on any table", make_svm},
       {"pool", "A list of candidates: molecules as SMILES, or rows of features", read_pool_problem},
-      {"valley", "A rotated quadratic of any dimension and condition number", make_valley},
+      {"valley", "A rotated valley, quadratic or curved, of any dimension and condition number", make_valley},
       {"branin", "Three global minima: 2 continuous variables",
        [](ConfigSection&) { return branin_problem(); }},
       {"ecm_2rc", "The evidence of a battery's circuit with 2 RC pairs: 6 variables",

@@ -32,8 +32,7 @@ void read_molecule_keys(ConfigSection& config, PoolKeys& keys) {
     config.refuse_section("a pool needs smiles, the column of its molecules, or features, a list of columns");
   keys.columns = {"smiles"};
   config.text("smiles", keys.columns[0]);
-  config.integer("fingerprint_radius", keys.morgan.radius, 0, 10);
-  config.integer("fingerprint_bits", keys.morgan.bits, 64, BitRows::kMostBits);
+  keys.morgan.read(config);
 }
 
 void read_feature_keys(ConfigSection& config, PoolKeys& keys) {
