@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(sober VERSION 0.2.0 LANGUAGES CXX
+project(sober VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Large-batch Bayesian optimisation and quadrature")
 
 find_package(doctest QUIET)

@@ -4,7 +4,7 @@
 #   runs       median overhead and memory of three seeds of the shipped configs; one without its public data is left out
 #   long       rounds 15 and 150 of Ackley, with the writing of the trace
 #   distilled  rounds with distilled hyperparameters, against those with one fitted GP
-#   tasks      a large `suggest`, and 1,000 trivial commands
+#   tasks      two calls of `suggest`, and 1,000 trivial commands
 #   pools      a round on generated pools of up to 2 million fingerprints
 #   speed      hot kernels against DGEMM, time by phase, and growth with size
 # SOBER_BUILD names a build folder to use as it is, in place of building.
@@ -94,6 +94,13 @@ print_tasks() {
   "$python" "$root/examples/large_screen/make_results.py" >"$scratch/screen.csv"
   timed suggest "$root/examples/large_screen/screen.yaml" --results "$scratch/screen.csv"
   echo "| Suggesting 384 points from 1,000 results | $seconds | $megabytes |"
+  local hartmann=$root/configs/hartmann.yaml
+  "$build/sober-run" suggest "$hartmann" --set batch_size=500 --quiet >"$scratch/design.csv"
+  "$build/sober-run" evaluate "$hartmann" --points "$scratch/design.csv" >"$scratch/hartmann.csv"
+  for _ in {1..21}; do
+    timed suggest "$hartmann" --results "$scratch/hartmann.csv"
+    echo "$seconds | $megabytes"
+  done | sort -g | sed -n '11s/.*/| Suggesting 100 points from 500 results on Hartmann | & |/p'
   cat >"$scratch/commands.yaml" <<'CONFIG'
 problem: {name: custom, variables: [{name: x, type: continuous, low: 0, high: 1}], command: [echo, "{x}"]}
 evaluator: {workers: 8}
