@@ -21,6 +21,8 @@ struct Arguments {
   bool fresh = false;
   std::string shard;
   std::string results;
+  std::string sheet;
+  std::vector<std::string> fixes;
   bool match_results = false;
   std::string points;
   bool count_runs = false;

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "batch_output.hpp"
 #include "command.hpp"
 #include "log.hpp"
 #include "sober/core/error.hpp"
@@ -13,7 +14,6 @@
 #include "sober/experiment/suggest.hpp"
 #include "sober/report/evidence_report.hpp"
 #include "sober/report/results_summary.hpp"
-#include "sober/tables/batch_file.hpp"
 
 namespace sober::app {
 namespace {
@@ -25,27 +25,6 @@ void log_row_warnings(const std::vector<std::string>& warnings) {
   for (std::size_t i = 0; i < shown; ++i) log_notice(warnings[i]);
   if (shown < warnings.size())
     log_notice("Further warnings: " + std::to_string(warnings.size() - shown) + "; --verbose shows them.");
-}
-
-std::optional<BatchFile> claim_batch_file(const Arguments& arguments, const ExperimentConfig& config,
-                                          const Results& results) {
-  if (arguments.out.empty() || arguments.out == "-") return std::nullopt;
-  std::vector<std::filesystem::path> inputs = {arguments.config};
-  if (!arguments.results.empty()) inputs.emplace_back(arguments.results);
-  for (const auto& input : config.input_files) inputs.push_back(input.second);
-  return BatchFile(arguments.out, inputs, config.problem, results);
-}
-
-std::string batch_text(const Arguments& arguments, const Problem& problem, const Table& table,
-                       const Matrix& points) {
-  if (arguments.match_results) return batch_csv_like(table, problem, points);
-  if (table.rows() > 0 && table.has_header() &&
-      (table.delimiter() != ',' || table.names() != result_columns(problem))) {
-    log_progress(
-        table.source() +
-        " is laid out differently from the batch. To append the batch to it as it is, add --match-results.");
-  }
-  return batch_csv(problem, points);
 }
 
 void log_findings(const Table& table, const Results& results, const Problem& problem,
@@ -60,9 +39,10 @@ ExitStatus suggest(const Arguments& arguments) {
   const ExperimentConfig config = load_config(arguments);
   const Problem& problem = config.problem;
   const bool has_results = !arguments.results.empty();
-  const Table table = has_results ? read_results_table(arguments.results, problem) : Table("", "");
+  const Table table =
+      has_results ? read_results_table(arguments.results, problem, arguments.sheet) : Table("", "");
   const Results results = read_results(table, problem);
-  const std::optional<BatchFile> file = claim_batch_file(arguments, config, results);
+  const BatchOutput output(arguments, config, results);
   log_row_warnings(results.warnings);
   const Campaign campaign = campaign_of_results(config, results);
   if (config.algorithms.size() > 1 || config.seeds.size() > 1)
@@ -80,15 +60,11 @@ ExitStatus suggest(const Arguments& arguments) {
         "The method found too few new points, so the last {} of the batch are drawn evenly from the prior.",
         padded));
   }
-  const std::string text = batch_text(arguments, problem, table, batch.points);
-  if (!file) {
-    print_result(text);
-  } else if (const auto backup = file->write(text)) {
-    log_notice("What " + arguments.out + " held before is kept in " + backup->string() + ".");
-  }
-  log_progress(fmt::format(
-      "Suggested {}{}{}{}", batch.points.cols(), batch.points.cols() == 1 ? " point" : " points",
-      table.rows() == 0 ? ", as a space-filling design" : "", file ? ", in " + arguments.out : ""));
+  output.write(table, batch.points);
+  log_progress(fmt::format("Suggested {}{}{}{}", batch.points.cols(),
+                           batch.points.cols() == 1 ? " point" : " points",
+                           table.rows() == 0 ? ", as a space-filling design" : "",
+                           output.is_file() ? ", in " + arguments.out : ""));
   return ExitStatus::done;
 }
 
@@ -102,6 +78,8 @@ void declare_suggest(CLI::App& app, Arguments& arguments) {
           throw CLI::ValidationError("it takes one file; append the others to it");
         arguments.results = file;
       });
+  app.add_option("--sheet", arguments.sheet, "The sheet that holds them, if several of a workbook fit")
+      ->type_name("NAME");
   app.add_option("--out", arguments.out, "Where to write the batch (default: standard output)")
       ->type_name("FILE");
   app.add_flag("--match-results", arguments.match_results,

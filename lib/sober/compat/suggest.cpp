@@ -16,7 +16,8 @@ std::optional<Inference> infer_from_results(const ExperimentConfig& config, cons
 
 std::vector<std::string> describe_results(const Table& table, const Results& results,
                                           const Problem& problem) {
-  Campaign campaign(problem.space, problem.goal, std::make_shared<RandomSearch>());
+  Campaign campaign(results.wider_space.value_or(problem.space), problem.goal,
+                    std::make_shared<RandomSearch>());
   tell_results(campaign, results);
   return describe_results(table, results, problem, campaign.recommend());
 }

@@ -12,7 +12,8 @@ void tell_results(Campaign& campaign, const Results& results) {
 }
 
 Campaign campaign_of_results(const ExperimentConfig& config, const Results& results) {
-  Campaign campaign(config.problem.space, config.problem.goal, config.algorithms.front().method,
+  Campaign campaign(results.wider_space.value_or(config.problem.space), config.problem.goal,
+                    config.algorithms.front().method,
                     {static_cast<std::uint64_t>(config.seeds.front()), config.allow_replicates});
   tell_results(campaign, results);
   return campaign;

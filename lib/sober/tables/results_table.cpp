@@ -4,11 +4,11 @@
 #include <cmath>
 #include <limits>
 #include <optional>
-#include <sstream>
 
 #include "sober/core/selection.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/point_table.hpp"
+#include "sober/tables/pool_results.hpp"
 
 namespace sober {
 namespace {
@@ -71,13 +71,15 @@ std::vector<std::string> result_columns(const Problem& problem) {
   return names;
 }
 
-Table read_results_table(const std::filesystem::path& file, const Problem& problem) {
-  return read_table(file, {.expected_columns = result_columns(problem)});
+Table read_results_table(const std::filesystem::path& file, const Problem& problem,
+                         const std::string& sheet) {
+  return read_table(file, {.expected_columns = result_columns(problem), .sheet = sheet});
 }
 
 Results read_results(const Table& table, const Problem& problem) {
   if (table.columns() == 0) return {Matrix(problem.space.dimension(), 0)};
-  Results results{read_points(table, problem.space)};
+  Results results = problem.space.pool() ? read_pool_results(table, problem.space)
+                                         : Results{read_points(table, problem.space)};
   const std::size_t column = objective_column(table, problem);
   results.values = Vector::Constant(results.points.cols(), std::numeric_limits<double>::quiet_NaN());
   for (Index row = 0; row < results.points.cols(); ++row) {
@@ -87,45 +89,8 @@ Results read_results(const Table& table, const Problem& problem) {
     if (rule)
       results.warnings.push_back(table.place(row) + ": " + *rule + ". The row still informs the model.");
   }
+  results.warnings.insert(results.warnings.begin(), table.notices().begin(), table.notices().end());
   return results;
-}
-
-std::string batch_csv(const Problem& problem, const Matrix& points) {
-  std::ostringstream output;
-  CsvWriter writer(output);
-  writer.texts(result_columns(problem)).end_row();
-  for (Index j = 0; j < points.cols(); ++j) {
-    write_point(writer, problem.space, points.col(j));
-    writer.empty().end_row();
-  }
-  return output.str();
-}
-
-std::string batch_csv_like(const Table& model, const Problem& problem, const Matrix& points) {
-  std::string standard = batch_csv(problem, points);
-  if (!model.has_header() || model.columns() == 0) return standard;
-  const Table batch(standard, "the batch", {.expected_columns = result_columns(problem), .delimiter = ','});
-  std::vector<std::optional<std::size_t>> sources(model.columns());
-  for (std::size_t column = 0; column < batch.columns(); ++column) {
-    if (const auto place = model.find_column(batch.names()[column])) sources[*place] = column;
-  }
-  std::ostringstream output;
-  CsvWriter writer(output, CsvAudience::spreadsheet, model.delimiter());
-  writer.texts(model.names()).end_row();
-  for (std::size_t row = 0; row < batch.rows(); ++row) {
-    for (const auto& source : sources) {
-      std::string cell(source ? batch.text(row, *source) : "");
-      const auto number = parse_number(cell);
-      if (!number || format_number(*number) != cell) {
-        writer.text(cell);
-        continue;
-      }
-      if (model.has_decimal_commas()) std::ranges::replace(cell, '.', ',');
-      writer.number_text(cell);
-    }
-    writer.end_row();
-  }
-  return output.str();
 }
 
 }  // namespace sober

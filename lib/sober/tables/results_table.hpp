@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,9 @@ struct Results {
   std::vector<bool> is_legal = {};
   /// Each names its row.
   std::vector<std::string> warnings = {};
+  /// The problem's space with what only the results have, such as a molecule outside the library; none if
+  /// they need nothing more. The problem's own points keep their coordinates in it.
+  std::optional<Space> wider_space = {};
 
   [[nodiscard]] Indices rows_with(Status status) const;
 };
@@ -28,15 +32,10 @@ struct Results {
 /// The columns of a results file: those of a point, then the objective's.
 std::vector<std::string> result_columns(const Problem& problem);
 
-Table read_results_table(const std::filesystem::path& file, const Problem& problem);
+Table read_results_table(const std::filesystem::path& file, const Problem& problem,
+                         const std::string& sheet = {});
 
 /// Throws InputError, naming the row and column, for a cell that cannot be understood.
 Results read_results(const Table& table, const Problem& problem);
-
-/// A results file whose rows are all pending, as standard CSV.
-std::string batch_csv(const Problem& problem, const Matrix& points);
-
-/// The same with the columns, delimiter and decimal mark of `model`, to which it can be appended as text.
-std::string batch_csv_like(const Table& model, const Problem& problem, const Matrix& points);
 
 }  // namespace sober

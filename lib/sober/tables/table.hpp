@@ -40,6 +40,9 @@ class Table {
   /// Throws if there is none.
   [[nodiscard]] std::size_t column(std::string_view name) const;
 
+  /// Sentences on how it was read so far, wherever that was not to the letter. Ask once all is read.
+  [[nodiscard]] const std::vector<std::string>& notices() const { return notices_; }
+
   [[nodiscard]] std::string_view text(std::size_t row, std::size_t column) const;
   /// Empty if the cell is not a number; `nan` and `inf` are. Throws if it could be either of two numbers.
   [[nodiscard]] std::optional<double> try_number(std::size_t row, std::size_t column) const;
@@ -77,6 +80,7 @@ class Table {
   std::vector<std::uint32_t> lines_;
   std::vector<DecimalMarks> column_marks_;
   DecimalMarks table_marks_;
+  std::vector<std::string> notices_;
 };
 
 /// From a file or pipe, in any encoding that read_text_file takes.

@@ -16,6 +16,8 @@ struct TableOptions {
   std::optional<char> delimiter = {};
   /// For formats that never have a header. A table of numbers without one is recognised anyway.
   bool headerless = false;
+  /// Of a workbook; empty for the one that fits.
+  std::string sheet = {};
 };
 
 struct TableLayout {

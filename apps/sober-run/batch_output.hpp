@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+
+#include "command.hpp"
+#include "sober/tables/batch_file.hpp"
+
+namespace sober::app {
+
+/// Where and how `suggest` writes its batch. The arguments and the config must outlive it.
+class BatchOutput {
+ public:
+  /// Throws InputError, before any work, if writing would lose something.
+  BatchOutput(const Arguments& arguments, const ExperimentConfig& config, const Results& results);
+
+  /// `results` is the table that the results were read from.
+  void write(const Table& results, const Matrix& points) const;
+  [[nodiscard]] bool is_file() const { return file_.has_value(); }
+
+ private:
+  const Arguments& arguments_;
+  const Problem& problem_;
+  std::optional<BatchFile> file_;
+};
+
+}  // namespace sober::app
