@@ -30,6 +30,10 @@ void declare_config(CLI::App& app, Arguments& arguments) {
       ->type_name("KEY=VALUE")
       ->take_all()
       ->each([&arguments](const std::string& assignment) { arguments.overrides.push_back(assignment); });
+  app.add_option("--fix", "Hold a variable at a value, as in --fix humidity=75 (repeatable)")
+      ->type_name("NAME=VALUE")
+      ->take_all()
+      ->each([&arguments](const std::string& assignment) { arguments.fixes.push_back(assignment); });
   app.add_option("--data-dir", arguments.data_folder,
                  "Where data sets are (default: SOBER_DATA_DIR, else data/)")
       ->type_name("DIR");
@@ -39,7 +43,8 @@ ExperimentConfig load_config(const Arguments& arguments) {
   ExperimentConfig config = sober::load_config({config_file(arguments.config),
                                                 arguments.overrides,
                                                 arguments.data_folder,
-                                                {log_notice, log_progress}});
+                                                {log_notice, log_progress},
+                                                arguments.fixes});
   for (const auto& [key, file] : config.input_files) log_detail(key + " is " + file.string());
   return config;
 }

@@ -49,7 +49,7 @@ Command check_command();
 Command table_command();
 Command list_command();
 
-/// CONFIG, --set and --data-dir.
+/// CONFIG, --set, --fix and --data-dir.
 void declare_config(CLI::App& app, Arguments& arguments);
 /// The config that those name.
 ExperimentConfig load_config(const Arguments& arguments);

@@ -31,6 +31,8 @@ void log_findings(const Table& table, const Results& results, const Problem& pro
                   const Campaign& campaign) {
   for (const std::string& line : describe_results(table, results, problem, campaign.recommend()))
     log_progress(line);
+  for (const std::string& warning : describe_suspects(table, results, problem, campaign.review().suspects))
+    log_notice(warning);
   if (const auto inference = campaign.infer())
     log_progress(evidence_text(inference->estimate) + "\n" + posterior_text(inference->estimate, problem));
 }

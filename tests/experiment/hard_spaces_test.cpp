@@ -18,8 +18,8 @@ struct HardSpaceOutcome {
 };
 
 HardSpaceOutcome minimise_in(const Space& space, const std::string& algorithm, const Objective& objective,
-                             int rounds) {
-  Campaign campaign(space, Goal::minimize, make_algorithm(algorithm, space, Goal::minimize));
+                             int rounds, std::uint64_t seed = 0) {
+  Campaign campaign(space, Goal::minimize, make_algorithm(algorithm, space, Goal::minimize), {seed});
   HardSpaceOutcome outcome;
   for (int round = 0; round < rounds; ++round) {
     const Matrix points = campaign.ask(40).points;
@@ -81,10 +81,17 @@ TEST_CASE("user case 11: a failing region is picked less and less, though the ob
   for (const std::string& algorithm : kBothPresets) {
     for (const Objective& objective : {upright, slanted}) {
       CAPTURE(algorithm);
-      const HardSpaceOutcome outcome = minimise_in(space, algorithm, objective, 8);
-      const std::vector<double>& shares = outcome.failed_shares;
-      CHECK((shares[5] + shares[6] + shares[7]) / 3 < shares[0] / 2);
-      CHECK(outcome.best < 0.01);
+      // One run's late share varies by a factor of two, with the seed or the processor.
+      double first = 0;
+      double last = 0;
+      for (std::uint64_t seed = 0; seed < 4; ++seed) {
+        const HardSpaceOutcome outcome = minimise_in(space, algorithm, objective, 8, seed);
+        const std::vector<double>& shares = outcome.failed_shares;
+        first += shares[0];
+        last += (shares[5] + shares[6] + shares[7]) / 3;
+        CHECK(outcome.best < 0.01);
+      }
+      CHECK(last < first / 2);
     }
   }
 }

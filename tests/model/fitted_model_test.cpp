@@ -65,5 +65,22 @@ TEST_CASE("a pending row lowers the variance, but never raises the bar") {
   CHECK(waiting.posterior.predict(top).variance[0] < 0.5 * alone.posterior.predict(top).variance[0]);
 }
 
+TEST_CASE("what the others predict of a value is what a GP without it predicts, under unequal noise too") {
+  const Space space = unit_cube(2);
+  Rng rng(4);
+  const Matrix points = space.sample_prior(12, rng);
+  const Vector values = rng.normal(12, 1);
+  const Vector extra = rng.normal(12, 1).cwiseAbs2();
+  const auto kernel = stationary_family(KernelKind::matern52, encode(space))->kernel(Vector::Constant(2, -1));
+  const Level level{0.3, 2};
+  const Posterior all(kernel, 0.1, points, values, level, Precision::exact, extra);
+  const Posterior others(kernel, 0.1, points.rightCols(11), values.tail(11), level, Precision::exact,
+                         extra.tail(11));
+  const Prediction first = others.predict(points.leftCols(1));
+  CHECK(all.left_out().mean[0] == doctest::Approx(first.mean[0]));
+  CHECK(all.left_out().variance[0] == doctest::Approx(first.variance[0] + 2 * (0.1 + extra[0])));
+  CHECK(all.fitted().isApprox(all.mean(points)));
+}
+
 }  // namespace
 }  // namespace sober::test

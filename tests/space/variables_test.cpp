@@ -7,6 +7,7 @@
 #include "sober/core/selection.hpp"
 #include "sober/space/encoding.hpp"
 #include "sober/space/fresh_points.hpp"
+#include "sober/space/point_metric.hpp"
 #include "support/spaces.hpp"
 
 using namespace sober;
@@ -116,4 +117,16 @@ TEST_CASE("any point reads back from how it is shown") {
   CHECK(values[3].label == "blue");
   values[3].label = "pink";
   CHECK_THROWS_WITH((void)space.point_of(values), "c has no category \"pink\"");
+}
+
+TEST_CASE("the metric counts the levels that differ, however many levels there are") {
+  Rng rng(5);
+  for (const int levels : {3, 256, 257, 5000}) {
+    const Space space = test::level_grid(11, levels);
+    Matrix points = space.sample_prior(40, rng);
+    points.topLeftCorner(1, 2) << 0, levels - 1;
+    const PointMetric metric(space, points);
+    for (Index j = 0; j < 40; ++j)
+      CHECK(metric.changes(0, metric, j) == (points.col(0).array() != points.col(j).array()).count());
+  }
 }

@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "sober/config/config_yaml.hpp"
 #include "sober/core/error.hpp"
+#include "sober/core/spelling.hpp"
 
 namespace sober {
 namespace {
@@ -75,6 +77,30 @@ void apply_override(ConfigValue& config, const std::string& assignment) {
   }
   value.key = slot->key;
   *slot = std::move(value);
+}
+
+void apply_fix(ConfigValue& config, const std::string& assignment) {
+  const std::string place = "--fix " + assignment;
+  ConfigValue* problem = config.find("problem");
+  ConfigValue* variables = problem != nullptr ? problem->find("variables") : nullptr;
+  if (variables == nullptr)
+    throw InputError(place + ": only the variables of a `custom` problem can be fixed");
+  // One variable needs no brackets.
+  const std::span<ConfigValue> list =
+      variables->kind == ConfigValue::Kind::list ? std::span(variables->items) : std::span(variables, 1);
+  std::vector<std::string_view> names;
+  for (ConfigValue& variable : list) {
+    const ConfigValue* name = variable.find("name");
+    if (name == nullptr) continue;
+    // By its start, as a name or a value may hold a = too.
+    if (assignment.starts_with(name->text + "=")) {
+      const std::string value = assignment.substr(name->text.size() + 1);
+      variable.set("fixed", ConfigValue::of_plain(value)).place = place;
+      return;
+    }
+    names.emplace_back(name->text);
+  }
+  throw InputError(place + ": it must be NAME=VALUE, where NAME is one of " + comma_separated(names));
 }
 
 }  // namespace sober

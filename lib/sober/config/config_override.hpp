@@ -11,4 +11,7 @@ namespace sober {
 /// after a list's last adds an item.
 void apply_override(ConfigValue& config, const std::string& assignment);
 
+/// Applies one `--fix NAME=VALUE`, as the key `fixed` of that variable. The value is taken as it is spelt.
+void apply_fix(ConfigValue& config, const std::string& assignment);
+
 }  // namespace sober

@@ -155,6 +155,12 @@ void ConfigSection::texts(std::string_view key, std::vector<std::string>& values
   resolved_.set(key, config_list_of(values, ConfigValue::of_text));
 }
 
+std::optional<ConfigValue> ConfigSection::scalar(std::string_view key) {
+  const ConfigValue* given = declare(key);
+  if (given == nullptr) return std::nullopt;
+  return resolved_.set(key, checked_config_scalar(*given, dotted(key)));
+}
+
 std::vector<ConfigValue> ConfigSection::scalars(std::string_view key) {
   const ConfigValue* list = declare_list(key);
   if (list == nullptr) return {};

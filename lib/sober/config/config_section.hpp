@@ -25,6 +25,8 @@ class ConfigSection final : public OptionReader {
   ConfigSection(ConfigValue map, SearchPaths paths, std::string path = {});
 
   [[nodiscard]] bool has(std::string_view key) const { return given_.find(key) != nullptr; }
+  /// Declares a key that is absent, so that messages can name it.
+  void allow(std::string_view key) { declare(key); }
   /// Refuses a config without `key`.
   void require(std::string_view key);
 
@@ -42,6 +44,8 @@ class ConfigSection final : public OptionReader {
   void integers(std::string_view key, Indices& values, Index lowest, Index highest);
   void reals(std::string_view key, std::vector<double>& values, double lowest, double highest);
   void texts(std::string_view key, std::vector<std::string>& values);
+  /// A scalar with its kind, such as a value that may be a number or a name.
+  std::optional<ConfigValue> scalar(std::string_view key);
   /// A list of scalars with their kinds, such as categories that may be numbers. Empty if absent.
   std::vector<ConfigValue> scalars(std::string_view key);
 

@@ -1,5 +1,6 @@
 #include "sober/config/experiment_config.hpp"
 
+#include <fmt/format.h>
 #include <strings.h>
 
 #include <algorithm>
@@ -13,6 +14,7 @@
 #include "sober/config/config_yaml.hpp"
 #include "sober/config/problems/builtin_problems.hpp"
 #include "sober/core/files/text_file.hpp"
+#include "sober/tables/results_table.hpp"
 
 namespace sober {
 namespace {
@@ -81,6 +83,20 @@ void read_algorithm_list(ConfigSection& top, ExperimentConfig& config) {
   }
 }
 
+void read_error_column(ConfigSection& section, Problem& problem) {
+  if (!section.has("errors")) return section.allow("errors");
+  if (problem.goal == Goal::evidence)
+    section.refuse("errors", "the evidence is estimated from exact log-likelihoods");
+  ConfigSection& errors = section.section("errors");
+  if (!errors.has(problem.objective_name))
+    section.refuse(
+        "errors", fmt::format("it must map the objective to the column of its errors, as in {{{0}: {0}_sem}}",
+                              problem.objective_name));
+  errors.text(problem.objective_name, problem.error_name);
+  if (problem.error_name.empty() || std::ranges::count(result_columns(problem), problem.error_name) > 0)
+    errors.refuse(problem.objective_name, "it must name a column of its own");
+}
+
 void read_seed_list(ConfigSection& top, Indices& seeds) {
   top.integers("seeds", seeds, 0, std::numeric_limits<Index>::max());
   if (seeds.empty() || std::ssize(seeds) > kMostSeeds) {
@@ -104,6 +120,7 @@ ExperimentConfig load_config(const ConfigSource& source) {
       tree.set("algorithms", ConfigValue::of_text(kDefaultAlgorithm)).place = tree.place;
     }
     for (const std::string& assignment : source.overrides) apply_override(tree, assignment);
+    for (const std::string& assignment : source.fixes) apply_fix(tree, assignment);
   }
   return read_config(std::move(tree), SearchPaths::standard(source.file.parent_path(), source.data_folder),
                      source.reporter);
@@ -120,6 +137,7 @@ ExperimentConfig read_config(ConfigValue tree, const SearchPaths& paths, const L
   }
   if (config.problem.name == "custom" || config.problem.name == "pool") {
     config.command = read_objective_command(problem, config.problem);
+    read_error_column(problem, config.problem);
   }
   read_algorithm_list(top, config);
   top.integer("batch_size", config.batch_size, 1, kLargestBatch);

@@ -51,6 +51,8 @@ struct ConfigSource {
   /// Empty for the default (see SearchPaths).
   std::filesystem::path data_folder = {};
   LoadReporter reporter = {};
+  /// Each is NAME=VALUE (see apply_fix).
+  std::vector<std::string> fixes = {};
 };
 
 /// Both throw InputError for any fault, so that none is left to be found during a run.

@@ -46,6 +46,20 @@ Json named_point_json(const Space& space, const VectorView& point) {
   return object;
 }
 
+/// A category that is a number stays one here, in its own spelling wherever JSON allows that.
+std::string point_input_text(const Space& space, const VectorView& point, const Json& named) {
+  const std::vector<ShownValue> values = space.shown(point);
+  std::string text;
+  auto value = values.begin();
+  for (auto item = named.begin(); item != named.end(); ++item, ++value) {
+    std::string spelt = json_text(*item);
+    if (value->number && item->is_string())
+      spelt = Json::accept(value->label) ? std::string(value->label) : format_number(*value->number);
+    text += (text.empty() ? "{" : ",") + json_text(item.key()) + ":" + spelt;
+  }
+  return text + "}\n";
+}
+
 std::string batch_input_table(const Space& space, const Matrix& points, const Indices& positions) {
   std::ostringstream table;
   CsvWriter writer(table, CsvAudience::program);
@@ -141,7 +155,7 @@ ProcessRequest CommandProtocol::request(const EvaluationJob& job, const CommandT
     const Json point = named_point_json(problem_.space, job.points.col(task.positions.at(0)));
     for (std::string& argument : launch.arguments) argument = with_values_filled_in(argument, point);
     launch.environment.push_back("SOBER_ID=" + std::to_string(task.positions[0]));
-    input = json_text(point) + "\n";
+    input = point_input_text(problem_.space, job.points.col(task.positions[0]), point);
   } else {
     input = batch_input_table(problem_.space, job.points, task.positions);
   }

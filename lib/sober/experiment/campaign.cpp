@@ -2,13 +2,16 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
 #include <cmath>
+#include <mutex>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "sober/algorithms/evidence/infer_evidence.hpp"
 #include "sober/algorithms/next_batch.hpp"
+#include "sober/algorithms/reviewed_batch.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stop.hpp"
@@ -34,13 +37,21 @@ void check_asked_count(Index count) {
 
 }  // namespace
 
+struct Campaign::CachedReview {
+  std::mutex lock;
+  std::optional<Review> review;
+  std::atomic<bool> is_ready = false;
+};
+
 Campaign::Campaign(Space space, Goal goal, std::shared_ptr<const Algorithm> algorithm,
                    CampaignOptions options)
     : space_(std::make_shared<const Space>(std::move(space))),
       goal_(goal),
       algorithm_(std::move(algorithm)),
       options_(options),
-      history_(space_->dimension()) {
+      history_(space_->dimension()),
+      review_(std::make_shared<CachedReview>()) {
+  history_.is_chronological = options.chronological;
   if (!algorithm_) throw InputError("a campaign needs an algorithm");
   if (const auto obstacle = algorithm_->obstacle(*space_, goal_)) {
     throw InputError("the algorithm cannot be used on this problem: " + *obstacle);
@@ -65,10 +76,9 @@ Batch Campaign::ask_initial(Index count) {
 
 Batch Campaign::ask(Index count, const std::stop_token& stop) {
   check_asked_count(count);
-  const StopScope scope(stop);
-  Rng rng = Rng(options_.seed).derive("round", round_ + 1);
+  const Rng rng = Rng(options_.seed).derive("round", round_ + 1);
   const Request request{*space_, history_, goal_, count, state_, options_.allow_replicates};
-  Batch batch = next_batch(*algorithm_, request, rng);
+  Batch batch = choose(request, options_.review_results || history_.errors.size() > 0, rng, stop);
   ++round_;
   state_ = batch.state;
   add_pending(batch.points);
@@ -83,14 +93,35 @@ Batch Campaign::suggest(Index count, const std::stop_token& stop) const {
   Rng rng = Rng(options_.seed).derive("suggest", known_points());
   const Request request{*space_, history_, goal_, count, {}, options_.allow_replicates};
   if (known_points() == 0) return next_batch(SpaceFillingDesign(), request, rng);
-  return next_batch(*algorithm_, request, rng);
+  return choose(request, true, rng, stop);
 }
 
-void Campaign::tell(const MatrixView& points, const VectorView& values, const Vector& discrepancies) {
+Batch Campaign::choose(const Request& request, bool reviewed, const Rng& rng,
+                       const std::stop_token& stop) const {
+  const StopScope scope(stop);
+  Rng stream = rng;
+  if (!reviewed || !algorithm_->needs_signal()) return next_batch(*algorithm_, request, stream);
+  // A review mostly changes nothing. Another thread may be at it, and this one need not wait to find that
+  // out.
+  std::optional<Batch> batch;
+  if (!review_->is_ready && history_.errors.size() == 0) batch = next_batch(*algorithm_, request, stream);
+  const Review found = review(stop);
+  stream = rng;
+  if (!batch || found.scores.size() > 0) batch = reviewed_batch(*algorithm_, request, found, stream);
+  if (!found.failure.empty())
+    batch->notices.push_back(
+        "The results could not be checked for slips, or weighed by their errors: " + found.failure + ".");
+  return std::move(*batch);
+}
+
+void Campaign::tell(const MatrixView& points, const VectorView& values, const Vector& discrepancies,
+                    const Vector& errors) {
   check_points(points);
   if (values.size() != points.cols()) {
     throw InputError(fmt::format("{} values were told for {} points", values.size(), points.cols()));
   }
+  if (errors.size() > 0 && (errors.size() != values.size() || (errors.array() < 0).any()))
+    throw InputError("there must be one error for each value, or none, and no error may be negative");
   Indices done;
   Indices failed;
   std::vector<double> scores;
@@ -104,6 +135,14 @@ void Campaign::tell(const MatrixView& points, const VectorView& values, const Ve
   history_.pending = columns(history_.pending, pending_without(told));
   if (!done.empty()) history_.points = side_by_side(history_.points, columns(told, done));
   if (!failed.empty()) history_.failed = side_by_side(history_.failed, columns(told, failed));
+  if (errors.size() > 0 || history_.errors.size() > 0) {
+    const auto or_unknown = [](const Vector& known, Index size) {
+      return known.size() > 0 ? known : Vector::Constant(size, std::nan(""));
+    };
+    history_.errors = end_to_end(or_unknown(history_.errors, history_.scores.size()),
+                                 entries(or_unknown(errors, values.size()), done));
+  }
+  review_ = std::make_shared<CachedReview>();
   history_.scores = end_to_end(history_.scores, from_list(scores));
   if (discrepancies.size() == values.size())
     history_.discrepancies = end_to_end(history_.discrepancies, entries(discrepancies, done));
@@ -123,9 +162,16 @@ std::optional<Inference> Campaign::infer(const std::stop_token& stop) const {
   return inference;
 }
 
-std::optional<Recommendation> Campaign::recommend(const std::stop_token& stop) const {
+Review Campaign::review(const std::stop_token& stop) const {
   const StopScope scope(stop);
-  return sober::recommend(*space_, history_, goal_);
+  const std::scoped_lock lock(review_->lock);
+  if (!review_->review) review_->review = review_results(*space_, history_, goal_);
+  review_->is_ready = true;
+  return *review_->review;
+}
+
+std::optional<Recommendation> Campaign::recommend(const std::stop_token& stop) const {
+  return review(stop).recommended;
 }
 
 void Campaign::add_pending(const MatrixView& points) {

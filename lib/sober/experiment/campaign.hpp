@@ -5,7 +5,7 @@
 #include <stop_token>
 
 #include "sober/algorithms/algorithm.hpp"
-#include "sober/model/recommendation.hpp"
+#include "sober/model/review.hpp"
 
 namespace sober {
 
@@ -13,6 +13,11 @@ struct CampaignOptions {
   std::uint64_t seed = 0;
   /// Whether a point that is done, failed or pending may be chosen again.
   bool allow_replicates = false;
+  /// Whether `ask` allows for slips among the results, as `suggest` always does. It costs a further model a
+  /// round.
+  bool review_results = false;
+  /// Whether results are told in the order in which they were measured.
+  bool chronological = true;
 };
 
 /// Ask for points, evaluate them however you like, and tell the values:
@@ -44,12 +49,16 @@ class Campaign {
 
   /// Values are in the user's units and sign. One that is not finite is a failure, except −∞ under
   /// Goal::evidence. The points need not have been asked for. Throws InputError if the sizes do not fit.
-  /// A simulator's `discrepancies` are used only if every result comes with one.
-  void tell(const MatrixView& points, const VectorView& values, const Vector& discrepancies = {});
+  /// A simulator's `discrepancies` are used only if every result comes with one. `errors` are standard
+  /// errors, NaN where there is none; the larger one is, the less its result counts.
+  void tell(const MatrixView& points, const VectorView& values, const Vector& discrepancies = {},
+            const Vector& errors = {});
   /// Under Goal::evidence, what the results so far say of the evidence and the posterior (see
   /// infer_evidence).
   [[nodiscard]] std::optional<Inference> infer(const std::stop_token& stop = {}) const;
 
+  /// The results that look like slips, and more (see review_results). It is worked out once for each `tell`.
+  [[nodiscard]] Review review(const std::stop_token& stop = {}) const;
   /// The result to trust if values are noisy (see sober::recommend).
   [[nodiscard]] std::optional<Recommendation> recommend(const std::stop_token& stop = {}) const;
   /// Marks points that are being evaluated, though this object did not ask for them.
@@ -68,6 +77,10 @@ class Campaign {
   [[nodiscard]] Index round() const { return round_; }
 
  private:
+  struct CachedReview;
+
+  [[nodiscard]] Batch choose(const Request& request, bool reviewed, const Rng& rng,
+                             const std::stop_token& stop) const;
   void check_points(const MatrixView& points) const;
   [[nodiscard]] Index known_points() const;
   /// The columns of the pending points that are left once each of `points` has settled one.
@@ -79,6 +92,7 @@ class Campaign {
   std::shared_ptr<const Algorithm> algorithm_;
   CampaignOptions options_;
   History history_;
+  std::shared_ptr<CachedReview> review_;
   State state_;
   Index round_ = 0;
 };

@@ -6,7 +6,8 @@
 
 namespace sober {
 
-/// Tells the done and the failed rows, and marks the others as pending.
+/// Tells the done and the failed rows, and marks the others as pending. The order of the rows makes no
+/// difference.
 void tell_results(Campaign& campaign, const Results& results);
 
 /// The campaign of the config's first algorithm and seed, told the results. Campaign::suggest gives its

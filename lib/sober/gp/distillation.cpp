@@ -41,8 +41,9 @@ Matrix standardised_samples(const Hypersamples& samples) {
   return scaled;
 }
 
-Ensemble::Member plain_member(const Posterior& posterior, const Matrix& pending) {
-  return {std::make_shared<Posterior>(posterior.given_pending(pending)), posterior.fitted().maxCoeff(),
+Ensemble::Member plain_member(const Posterior& posterior, const Matrix& pending, const Matrix& legal_points) {
+  const Vector means = legal_points.cols() > 0 ? posterior.mean(legal_points) : posterior.fitted();
+  return {std::make_shared<Posterior>(posterior.given_pending(pending)), means.maxCoeff(),
           posterior.noise_variance()};
 }
 
@@ -95,7 +96,7 @@ std::shared_ptr<const Ensemble> fully_bayesian_model(const PointEstimate& estima
       members[i] =
           parabolic_member(make_posterior(family, plain, points, parabolic_roots(values, eta)), eta, recent);
     } else {
-      members[i] = plain_member(make_posterior(family, plain, points, values), recent);
+      members[i] = plain_member(make_posterior(family, plain, points, values), recent, estimate.legal_points);
     }
   });
   return std::make_shared<Ensemble>(std::move(members), samples.weights);

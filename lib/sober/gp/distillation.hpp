@@ -35,6 +35,8 @@ struct PointEstimate {
   const Indices& fitted;
   const Vector& hyperparameters;
   NoisePrior noise = {};
+  /// Where a member's η is sought, if not at the data.
+  Matrix legal_points = {};
 };
 
 /// Members are conditioned on `pending`. Null under HyperparameterMethod::mle, and if a factorisation fails:

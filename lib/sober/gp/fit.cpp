@@ -11,8 +11,11 @@
 namespace sober {
 
 HyperparameterLoss::HyperparameterLoss(const KernelFamily& family, const MatrixView& points,
-                                       const VectorView& values, const NoisePrior& noise)
-    : gram_(family.gram(points)), values_(values.array() - values.mean()), prior_(family.prior()) {
+                                       const VectorView& values, const NoisePrior& noise, Vector extra_noise)
+    : gram_(family.gram(points)),
+      values_(values.array() - values.mean()),
+      prior_(family.prior()),
+      extra_noise_(std::move(extra_noise)) {
   const auto append = [](Vector& list, double value) { list = end_to_end(list, Vector::Constant(1, value)); };
   append(prior_.mean, std::log(noise.typical));
   append(prior_.sd, noise.log_sd);
@@ -26,6 +29,7 @@ double HyperparameterLoss::negative_log_likelihood(const Vector& hyperparameters
   const double noise_ratio = std::exp(hyperparameters[last]);
   Gram gram = gram_(hyperparameters.head(last));
   gram.values.diagonal().array() += noise_ratio;
+  gram.values.diagonal().head(extra_noise_.size()) += extra_noise_;
   Matrix lower = cholesky(gram.values);
 
   Matrix right = Matrix::Ones(values_.size(), 2);
@@ -77,14 +81,15 @@ Minimum minimize_loss(const HyperparameterLoss& loss, const Vector& start, Index
 }
 
 Posterior make_posterior(const KernelFamily& family, const Vector& hyperparameters, Matrix points,
-                         Vector values, Precision precision) {
+                         Vector values, Precision precision, Vector extra_noise) {
   const Index last = hyperparameters.size() - 1;
   return {family.kernel(hyperparameters.head(last)),
           std::exp(hyperparameters[last]),
           std::move(points),
           std::move(values),
           std::nullopt,
-          precision};
+          precision,
+          std::move(extra_noise)};
 }
 
 }  // namespace sober

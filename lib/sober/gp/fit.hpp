@@ -18,9 +18,9 @@ struct NoisePrior {
 /// variance profiled out. Hyperparameters are the kernel's parameters, then the log of the noise ratio.
 class HyperparameterLoss {
  public:
-  /// `family` must outlive it.
+  /// `family` must outlive it. See Posterior for `extra_noise`.
   HyperparameterLoss(const KernelFamily& family, const MatrixView& points, const VectorView& values,
-                     const NoisePrior& noise = {});
+                     const NoisePrior& noise = {}, Vector extra_noise = {});
 
   [[nodiscard]] const ParameterPrior& prior() const { return prior_; }
   /// Both throw NumericalError. The gradient costs about three times as much as the value.
@@ -32,6 +32,7 @@ class HyperparameterLoss {
   std::function<Gram(const Vector&)> gram_;
   Vector values_;
   ParameterPrior prior_;
+  Vector extra_noise_;
 };
 
 /// Type-II maximum likelihood under the priors, in at most `evaluations` steps from `start`, or from the
@@ -42,6 +43,6 @@ Minimum minimize_loss(const HyperparameterLoss& loss, const Vector& start, Index
 
 /// Throws NumericalError.
 Posterior make_posterior(const KernelFamily& family, const Vector& hyperparameters, Matrix points,
-                         Vector values, Precision precision = Precision::exact);
+                         Vector values, Precision precision = Precision::exact, Vector extra_noise = {});
 
 }  // namespace sober

@@ -23,16 +23,17 @@ constexpr double kWorstRoughCondition = 3e5;
 }  // namespace
 
 Posterior::Posterior(std::shared_ptr<const Kernel> kernel, double noise_ratio, Matrix points, Vector values,
-                     std::optional<Level> level, Precision precision)
+                     std::optional<Level> level, Precision precision, Vector extra_noise)
     : kernel_(std::move(kernel)),
       noise_ratio_(noise_ratio),
       points_(std::move(points)),
       values_(std::move(values)),
+      extra_noise_(std::move(extra_noise)),
       embedded_(kernel_->embed(points_)) {
   const Index size = values_.size();
   Matrix right = Matrix::Ones(size, 2);
   right.col(1) = values_;
-  const bool rough = precision == Precision::rough &&
+  const bool rough = precision == Precision::rough && extra_noise_.size() == 0 &&
                      static_cast<double>(size) < kWorstRoughCondition * noise_ratio_ && factorise_roughly();
   const Matrix solved = rough ? solve(std::move(right)) : factorise_exactly(std::move(right));
   level_.mean = level ? level->mean : solved.col(1).sum() / solved.col(0).sum();
@@ -45,6 +46,7 @@ Posterior::Posterior(std::shared_ptr<const Kernel> kernel, double noise_ratio, M
 Matrix Posterior::factorise_exactly(Matrix right) {
   Matrix gram = kernel_->matrix(embedded_, embedded_);
   gram.diagonal().array() += noise_ratio_;
+  gram.diagonal().head(extra_noise_.size()) += extra_noise_;
   Matrix lower = cholesky(gram);
   gram.resize(0, 0);
   right = cholesky_solve(lower, std::move(right));
@@ -100,6 +102,22 @@ Prediction Posterior::predict_bound(const MatrixView& points, Index leading) con
     }
   });
   return prediction;
+}
+
+Vector Posterior::fitted() const {
+  Vector means = values_ - noise_ratio_ * alpha_;
+  means.head(extra_noise_.size()) -= extra_noise_.cwiseProduct(alpha_.head(extra_noise_.size()));
+  return means;
+}
+
+Prediction Posterior::left_out() const {
+  const Index size = values_.size();
+  Vector precisions(size);
+  for (Index j = 0; j < size; ++j) {
+    precisions[j] = is_rough() ? rough_inverse_factor_.col(j).tail(size - j).squaredNorm()
+                               : inverse_factor_.col(j).tail(size - j).squaredNorm();
+  }
+  return {values_ - alpha_.cwiseQuotient(precisions), level_.variance * precisions.cwiseInverse()};
 }
 
 Prediction Posterior::predict(const MatrixView& points) const {
@@ -165,7 +183,8 @@ Posterior Posterior::given_pending(const MatrixView& pending) const {
           side_by_side(points_, pending),
           end_to_end(values_, mean(pending)),
           level_,
-          is_rough() ? Precision::rough : Precision::exact};
+          is_rough() ? Precision::rough : Precision::exact,
+          extra_noise_};
 }
 
 }  // namespace sober

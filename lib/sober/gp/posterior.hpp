@@ -19,12 +19,14 @@ struct Level {
 /// memory, and gives about three digits: enough to rank candidates.
 enum class Precision { exact, rough };
 
-/// A GP: values ~ N(mean, variance · (K + noise_ratio · I)).
+/// A GP: values ~ N(mean, variance · (K + noise_ratio · I)). Any `extra_noise`, a further ratio for each
+/// value, joins that diagonal wherever it appears below.
 class Posterior final : public Surrogate {
  public:
   /// Without `level`, it takes its maximum-likelihood value. Throws NumericalError.
   Posterior(std::shared_ptr<const Kernel> kernel, double noise_ratio, Matrix points, Vector values,
-            std::optional<Level> level = std::nullopt, Precision precision = Precision::exact);
+            std::optional<Level> level = std::nullopt, Precision precision = Precision::exact,
+            Vector extra_noise = {});
 
   [[nodiscard]] Prediction predict(const MatrixView& points) const override;
   [[nodiscard]] Vector mean(const MatrixView& points) const override;
@@ -48,7 +50,9 @@ class Posterior final : public Surrogate {
   [[nodiscard]] const Matrix& points() const { return points_; }
   [[nodiscard]] const Vector& values() const { return values_; }
   /// The posterior mean at the data.
-  [[nodiscard]] Vector fitted() const { return values_ - noise_ratio_ * alpha_; }
+  [[nodiscard]] Vector fitted() const;
+  /// What all the other data predict of each value, noise included (Rasmussen and Williams, section 5.4.2).
+  [[nodiscard]] Prediction left_out() const;
   [[nodiscard]] const Level& level() const { return level_; }
   [[nodiscard]] double noise_ratio() const { return noise_ratio_; }
   [[nodiscard]] double noise_variance() const { return noise_ratio_ * level_.variance; }
@@ -69,6 +73,7 @@ class Posterior final : public Surrogate {
   double noise_ratio_;
   Matrix points_;
   Vector values_;
+  Vector extra_noise_;
   Matrix embedded_;
   // L⁻¹ is kept, not L: a triangular product runs near the machine's peak, and a triangular solve does not.
   // Only one of the two is filled.

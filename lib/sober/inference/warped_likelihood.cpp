@@ -5,6 +5,7 @@
 
 #include "sober/core/selection.hpp"
 #include "sober/model/model_options.hpp"
+#include "sober/space/outside_points.hpp"
 
 namespace sober {
 namespace {
@@ -56,8 +57,9 @@ FittedModel whole_space_model(const Space& space, const Matrix& points, const Ve
   TrainingData data{points, values};
   data.fitted = Subsample{kWholeSpaceFitPoints, kHighestShare}.of_values(values, rng);
   data.modelled = Subsample{most_points, kHighestShare}.of_values(values, rng);
-  const Hypothesis hypothesis{stationary_family(KernelKind::rbf, encode(space)), kWholeSpaceFitSteps};
-  return fit_model(data, {hypothesis}, {pending}, rng);
+  const Hypothesis hypothesis{stationary_family(KernelKind::rbf, encode_spanning(space, points)),
+                              kWholeSpaceFitSteps};
+  return fit_model(data, {hypothesis}, {.pending = pending, .legal_points = bar_points(space, data)}, rng);
 }
 
 WarpedLikelihood fit_warped_likelihood(const Space& space, const Matrix& points,

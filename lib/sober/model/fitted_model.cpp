@@ -3,12 +3,21 @@
 #include <utility>
 
 #include "sober/core/selection.hpp"
+#include "sober/space/outside_points.hpp"
 
 namespace sober {
 namespace {
 
 // A failure ranks with the worst tenth. Lower, it would be a cliff that rules the length scales.
 constexpr double kQuantileOfFailure = 0.1;
+
+// Of each side. The model's best is nearly always among them, and finding a legal point near one can be
+// costly.
+constexpr Index kMostBarPoints = 100;
+
+Vector extra_noise_of(const TrainingData& data, const Indices& positions) {
+  return data.extra_noise.size() > 0 ? entries(data.extra_noise, positions) : Vector();
+}
 
 const Vector& values_under(const Hypothesis& hypothesis, const TrainingData& data) {
   return hypothesis.values.size() > 0 ? hypothesis.values : data.values;
@@ -38,6 +47,21 @@ void TrainingData::choose(const Subsample& to_model, const Subsample& to_fit, Rn
   for (Index& position : fitted) position = modelled[position];
 }
 
+Matrix bar_points(const Space& space, const TrainingData& data) {
+  const Sides sides = sides_of(space, data.points);
+  if (sides.outside.empty()) return {};
+  const auto best_of = [&](const Indices& side) {
+    return columns(columns(data.points, side), largest(entries(data.values, side), kMostBarPoints));
+  };
+  return side_by_side(best_of(sides.inside), legal_stand_ins(space, best_of(sides.outside)));
+}
+
+Matrix FittedModel::best_legal(Index count) const {
+  // One that was put together by hand has only its posterior.
+  if (legal_points.cols() == 0) return columns(posterior.points(), largest(posterior.fitted(), count));
+  return columns(legal_points, largest(legal_means, count));
+}
+
 const Surrogate& FittedModel::surrogate() const {
   return ensemble != nullptr ? static_cast<const Surrogate&>(*ensemble) : posterior;
 }
@@ -49,7 +73,8 @@ FittedModel fit_model(const TrainingData& data, const std::vector<Hypothesis>& h
   Minimum best;
   for (const Hypothesis& hypothesis : hypotheses) {
     const HyperparameterLoss loss(*hypothesis.family, fit_points,
-                                  entries(values_under(hypothesis, data), data.fitted), hypothesis.noise);
+                                  entries(values_under(hypothesis, data), data.fitted), hypothesis.noise,
+                                  extra_noise_of(data, data.fitted));
     Minimum fit = minimize_loss(loss, hypothesis.start, hypothesis.evaluations);
     fit.value += hypothesis.handicap;
     if (&hypothesis == kept || fit.value < best.value) {
@@ -60,14 +85,18 @@ FittedModel fit_model(const TrainingData& data, const std::vector<Hypothesis>& h
 
   Matrix points = columns(data.points, data.modelled);
   Vector values = entries(values_under(*kept, data), data.modelled);
-  auto ensemble =
-      distil_ensemble({*kept->family, points, values, fitted_among_modelled(data), best.x, kept->noise},
-                      conditioning.pending, conditioning.ensemble, rng);
-  Posterior posterior =
-      make_posterior(*kept->family, best.x, std::move(points), std::move(values), conditioning.precision);
-  const double eta = posterior.fitted().maxCoeff();
+  auto ensemble = distil_ensemble({*kept->family, points, values, fitted_among_modelled(data), best.x,
+                                   kept->noise, conditioning.legal_points},
+                                  conditioning.pending, conditioning.ensemble, rng);
+  Posterior posterior = make_posterior(*kept->family, best.x, std::move(points), std::move(values),
+                                       conditioning.precision, extra_noise_of(data, data.modelled));
+  const bool all_legal = conditioning.legal_points.cols() == 0;
+  Matrix legal = all_legal ? posterior.points() : conditioning.legal_points;
+  Vector means = all_legal ? posterior.fitted() : posterior.mean(legal);
+  const double eta = means.maxCoeff();
   if (conditioning.pending.cols() > 0) posterior = posterior.given_pending(conditioning.pending);
-  return {std::move(posterior), std::move(best.x), eta, std::move(ensemble)};
+  return {std::move(posterior), std::move(best.x), eta,
+          std::move(ensemble),  std::move(legal),  std::move(means)};
 }
 
 }  // namespace sober

@@ -8,6 +8,7 @@
 #include "sober/core/subsample.hpp"
 #include "sober/gp/distillation.hpp"
 #include "sober/gp/fit.hpp"
+#include "sober/space/space.hpp"
 
 namespace sober {
 
@@ -22,6 +23,8 @@ struct TrainingData {
   /// Positions of those that the GP is conditioned on, and of those that its hyperparameters are fitted to.
   Indices modelled = {};
   Indices fitted = {};
+  /// One for each value, or empty: noise beyond what all share, as a ratio to the signal's variance.
+  Vector extra_noise = {};
 
   /// Adds each failed point as a poor result, so that its like are picked less.
   void add_failures(const Matrix& failed);
@@ -48,19 +51,30 @@ struct Conditioning {
   Matrix pending = {};
   EnsembleOptions ensemble = {};
   Precision precision = Precision::exact;
+  /// Where η is sought, if not at the results: see `bar_points`.
+  Matrix legal_points = {};
 };
+
+/// Results outside the search's space inform a model, but never set its bar. If there are any, this gives the
+/// best of those inside, and the legal points nearest the best of those outside. Otherwise it is empty.
+Matrix bar_points(const Space& space, const TrainingData& data);
 
 /// What a batch is chosen from.
 struct FittedModel {
   Posterior posterior;
   /// The kernel's parameters, then the log of the noise ratio.
   Vector hyperparameters;
-  /// The bar for an improvement: the largest posterior mean at a result. Pending points do not count, as a
-  /// guess at one would narrow π to the gaps between them.
+  /// The bar for an improvement: the largest posterior mean at a legal result. Pending points do not count,
+  /// as a guess at one would narrow π to the gaps between them.
   double eta;
   /// Null unless the hyperparameters are distilled.
   std::shared_ptr<const Ensemble> ensemble = {};
+  /// The points that η is the best of, and the posterior mean at each. A search starts from them.
+  Matrix legal_points = {};
+  Vector legal_means = {};
 
+  /// The best of those, best first.
+  [[nodiscard]] Matrix best_legal(Index count) const;
   /// The ensemble if there is one, and otherwise the posterior.
   [[nodiscard]] const Surrogate& surrogate() const;
 };

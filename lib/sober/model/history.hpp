@@ -21,6 +21,10 @@ struct History {
   Vector discrepancies;
   Matrix failed;
   Matrix pending;
+  /// One for each of `points`, or empty: the standard error that came with the result; NaN where none did.
+  Vector errors;
+  /// Whether the results really are oldest first, so that a method may judge its recent progress.
+  bool is_chronological = true;
 
   /// Conditioning on pending points costs the cube of their number, so models take only the latest.
   [[nodiscard]] Matrix latest_pending(Index most) const {

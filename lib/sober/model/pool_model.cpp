@@ -5,6 +5,7 @@
 
 #include "sober/core/selection.hpp"
 #include "sober/gp/tanimoto_kernel.hpp"
+#include "sober/space/outside_points.hpp"
 #include "sober/space/pool.hpp"
 
 namespace sober {
@@ -48,9 +49,9 @@ std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const P
   return stationary_family(options.kernel_for(pool), encode(*pool.features()));
 }
 
-std::shared_ptr<const KernelFamily> default_kernel_family(const Space& space) {
+std::shared_ptr<const KernelFamily> default_kernel_family(const Space& space, const MatrixView& points) {
   return space.pool() ? pool_kernel_family(*space.pool(), {})
-                      : stationary_family(KernelKind::matern52, encode(space));
+                      : stationary_family(KernelKind::matern52, encode_spanning(space, points));
 }
 
 FittedModel fit_pool(const Pool& pool, const History& history, const PoolModelOptions& options,
@@ -67,7 +68,18 @@ FittedModel fit_pool(const Pool& pool, const History& history, const PoolModelOp
                                               : kFeatureFitEvaluations;
   const Hypothesis hypothesis{pool_kernel_family(pool, options), evaluations, start,
                               molecules ? kFingerprintNoise : NoisePrior{}};
-  FittedModel model = fit_model(data, {hypothesis}, conditioning, rng);
+  Indices candidates = pool_positions(history.points);
+  const bool has_outsiders =
+      std::erase_if(candidates, [&](Index position) { return position >= pool.size(); }) > 0;
+  Conditioning within_pool = conditioning;
+  if (has_outsiders) within_pool.legal_points = pool_points(candidates);
+  FittedModel model = fit_model(data, {hypothesis}, within_pool, rng);
+  if (candidates.empty()) {
+    // No candidate has a result yet, so the bar is the best that is expected of one.
+    model.legal_points = pool_points(largest(pool_means(model.posterior, pool.size()), 1));
+    model.legal_means = model.posterior.mean(model.legal_points);
+    model.eta = model.legal_means[0];
+  }
   state[kPoolStateName] = to_list(model.hyperparameters);
   return model;
 }

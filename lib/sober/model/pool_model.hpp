@@ -42,7 +42,7 @@ FittedModel fit_pool(const Pool& pool, const History& history, const PoolModelOp
 
 std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const PoolModelOptions& options);
 
-/// The kernel that suits any space by default. The space must outlive it.
-std::shared_ptr<const KernelFamily> default_kernel_family(const Space& space);
+/// The kernel that suits any space by default, for results at these points. The space must outlive it.
+std::shared_ptr<const KernelFamily> default_kernel_family(const Space& space, const MatrixView& points);
 
 }  // namespace sober

@@ -20,7 +20,8 @@ struct Recommendation {
 
 /// The legal result of the largest posterior mean, under a GP on the unwarped scores of up to 400 results
 /// around the best. It depends on the results alone. Nothing under Goal::evidence, or if there are under 10
-/// results, the noise is under 1% of their deviation, or the fit fails.
+/// results, the noise is under 1% of their deviation and none is suspect, or the fit fails. It is that of
+/// `review_results`.
 std::optional<Recommendation> recommend(const Space& space, const History& history, Goal goal);
 
 }  // namespace sober

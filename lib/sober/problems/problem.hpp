@@ -52,6 +52,8 @@ struct Problem {
   InferenceFacts facts = {};
   /// Where given, a run calls it in place of `objective`, whose value is its log-likelihood.
   Simulator simulator = {};
+  /// The column of a results file that holds the objective's standard errors; empty if there is none.
+  std::string error_name = {};
 };
 
 }  // namespace sober

@@ -6,6 +6,7 @@
 
 #include "sober/core/selection.hpp"
 #include "sober/report/summary.hpp"
+#include "sober/report/text_layout.hpp"
 #include "sober/tables/cell_text.hpp"
 
 namespace sober {
@@ -66,6 +67,21 @@ std::vector<std::string> describe_results(const Table& table, const Results& res
                                 describe_result_row(table, results, problem, row)));
   }
   return lines;
+}
+
+std::vector<std::string> describe_suspects(const Table& table, const Results& results, const Problem& problem,
+                                           const std::vector<Suspect>& suspects) {
+  std::vector<std::string> warnings;
+  for (const Suspect& suspect : suspects) {
+    Indices rows = done_rows_at(results, suspect.point);
+    std::erase_if(rows, [&](Index row) { return results.values[row] != suspect.value; });
+    warnings.push_back(
+        fmt::format("{}: {} = {} is far from the {} ± {} that its neighbours predict. Check it for a slip. "
+                    "It counts for little until a repeat or a close neighbour bears it out.",
+                    table.place(rows.at(0)), problem.objective_name, format_number(suspect.value),
+                    rounded_text(suspect.expected, 4), rounded_text(suspect.sd, 2)));
+  }
+  return warnings;
 }
 
 }  // namespace sober

@@ -10,7 +10,7 @@ namespace {
 
 // Two levels need only one feature.
 Index level_features(const Variable& variable) {
-  return variable.high == 1 ? 1 : static_cast<Index>(variable.level_count());
+  return variable.known_levels() == 2 ? 1 : variable.known_levels();
 }
 
 }  // namespace

@@ -1,15 +1,28 @@
 #include "sober/space/point_metric.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 
 #include "sober/space/frame.hpp"
 
 namespace sober {
+namespace {
+
+unsigned bits_for_levels(const Space& space) {
+  Index most = 0;
+  for (const Index position : space.unordered())
+    most = std::max(most, space.variable(position).known_levels());
+  return most <= 0x100 ? 8 : most <= 0x10000 ? 16 : 32;
+}
+
+}  // namespace
 
 PointMetric::PointMetric(const Space& space, const MatrixView& points)
     : units_(ordered_units(space, points)),
-      words_((std::ssize(space.unordered()) + 7) / 8),
+      field_bits_(bits_for_levels(space)),
+      field_ones_(~std::uint64_t{0} / ((std::uint64_t{1} << field_bits_) - 1)),
+      words_((std::ssize(space.unordered()) * field_bits_ + 63) / 64),
       levels_(words_ * points.cols(), 0) {
   const auto unordered = static_cast<double>(space.unordered().size());
   const double free = static_cast<double>(units_.rows()) + unordered;
@@ -18,8 +31,8 @@ PointMetric::PointMetric(const Space& space, const MatrixView& points)
     const Index position = space.unordered()[v];
     expected_changes += 1 - 1 / space.variable(position).level_count();
     for (Index j = 0; j < points.cols(); ++j) {
-      const auto level = static_cast<std::uint64_t>(points(position, j)) & 0xffU;
-      levels_[j * words_ + v / 8] |= level << static_cast<unsigned>(8 * (v % 8));
+      const auto level = static_cast<std::uint64_t>(points(position, j));
+      levels_[j * words_ + v * field_bits_ / 64] |= level << static_cast<unsigned>(v * field_bits_ % 64);
     }
   }
   // Two uniform draws differ by 1/6 in mean square.
@@ -28,13 +41,13 @@ PointMetric::PointMetric(const Space& space, const MatrixView& points)
 }
 
 int PointMetric::changes(Index point, const PointMetric& others, Index other) const {
-  constexpr std::uint64_t kLowBits = 0x7f7f7f7f7f7f7f7fULL;
-  constexpr std::uint64_t kOnes = 0x0101010101010101ULL;
+  const std::uint64_t low_bits = ~(field_ones_ << (field_bits_ - 1));
   std::uint64_t count = 0;
   for (Index word = 0; word < words_; ++word) {
     const std::uint64_t difference = levels_[point * words_ + word] ^ others.levels_[other * words_ + word];
-    const std::uint64_t non_zero_bytes = ((((difference & kLowBits) + kLowBits) | difference) >> 7U) & kOnes;
-    count += (non_zero_bytes * kOnes) >> 56U;
+    const std::uint64_t non_zero_fields =
+        ((((difference & low_bits) + low_bits) | difference) >> (field_bits_ - 1)) & field_ones_;
+    count += (non_zero_fields * field_ones_) >> (64 - field_bits_);
   }
   return static_cast<int>(count);
 }

@@ -29,7 +29,9 @@ class PointMetric {
 
  private:
   Matrix units_;
-  // A byte an unordered variable, so that a word compares eight. Levels 256 apart are taken as equal.
+  // A field for each unordered variable, so that a word compares several: a byte, or wider if one needs it.
+  unsigned field_bits_;
+  std::uint64_t field_ones_;
   Index words_;
   std::vector<std::uint64_t> levels_;
   double unit_length_ = 0;

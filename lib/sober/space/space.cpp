@@ -8,6 +8,7 @@
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/space/constraints/feasible_set.hpp"
+#include "sober/space/pool.hpp"
 #include "sober/space/stratify.hpp"
 
 namespace sober {
@@ -148,17 +149,30 @@ Matrix Space::from_unit(const MatrixView& units) const {
 Matrix Space::clamped_from_unit(const MatrixView& units) const {
   Matrix points = units;
   for (Index i = 0; i < dimension(); ++i) {
-    if (!variable(i).is_ordered()) continue;
+    // A level that is drawn is legal already, but one that comes from an old result need not be.
+    if (!variable(i).is_ordered() &&
+        variable(i).level_count() == static_cast<double>(variable(i).known_levels()))
+      continue;
     for (Index j = 0; j < points.cols(); ++j) points(i, j) = variable(i).from_unit(points(i, j));
   }
   return points;
 }
 
+Space Space::with_retired(Index position, Category category) const {
+  // No constraint can name a categorical variable, so the feasible set stands.
+  Space wider = *this;
+  wider.variables_[position].categories.push_back(std::move(category));
+  wider.variables_[position].validate();
+  return wider;
+}
+
 std::optional<std::string> Space::impossible_variable(const VectorView& point) const {
   for (Index i = 0; i < dimension(); ++i) {
     const Variable& current = variable(i);
-    const bool has_scale = has_geometry() && current.is_ordered();
-    if (has_scale ? !std::isfinite(point[i]) : current.violation(point[i]).has_value()) return current.name;
+    const double value = point[i];
+    const auto known = static_cast<double>(pool_ ? pool_->size() : current.known_levels());
+    const bool is_level = value >= 0 && value < known && value == std::round(value);
+    if (has_geometry() && current.is_ordered() ? !std::isfinite(value) : !is_level) return current.name;
   }
   return std::nullopt;
 }

@@ -73,6 +73,9 @@ class Space {
   /// The rule that a point breaks, if any, worded for the user.
   [[nodiscard]] std::optional<std::string> violation(const VectorView& point) const;
 
+  /// With a further category of a variable, which results may have and the search may not.
+  [[nodiscard]] Space with_retired(Index position, Category category) const;
+
   /// The name of a variable whose value no model can use, if any. An old result may lie outside today's
   /// bounds, but not at a level or a row that does not exist.
   [[nodiscard]] std::optional<std::string> impossible_variable(const VectorView& point) const;

@@ -86,10 +86,12 @@ std::string broken_range_rule(const Variable& variable) {
 }
 
 std::string broken_level_rule(const Variable& variable) {
-  const bool binary = variable.type == VariableType::binary;
-  const std::size_t levels = binary ? 2 : variable.categories.size();
-  if (levels == 0) return "it needs at least one value";
-  if (variable.low != 0 || variable.high != static_cast<double>(levels - 1)) return "it takes no low or high";
+  const auto known = static_cast<double>(variable.known_levels());
+  if (known == 0) return "it needs at least one value";
+  const bool is_level =
+      variable.high >= 0 && variable.high < known && variable.high == std::round(variable.high);
+  if (!is_level || (variable.low != 0 && !variable.is_fixed())) return "it takes no low or high";
+  const auto levels = static_cast<std::size_t>(variable.level_count());
   if (variable.log_scale || variable.normal) return "it takes no scale or normal prior";
   std::set<std::string> labels;
   std::set<double> numbers;
@@ -148,6 +150,24 @@ Variable Variable::numeric_categorical(std::string name, const std::vector<doubl
   return variable;
 }
 
+void Variable::fix(double value) {
+  if (const auto rule = violation(value)) throw InputError(*rule);
+  if (!unfixed_bounds) unfixed_bounds = {low, high};
+  low = high = value + 0.0;
+  weights.clear();
+}
+
+void Variable::retire(const std::string& label) {
+  const auto found = std::ranges::find(categories, label, &Category::label);
+  if (found == categories.end()) throw InputError(fmt::format("{} has no value '{}'", name, label));
+  const auto position = found - categories.begin();
+  if (static_cast<double>(position) > high) return;
+  if (is_fixed()) throw InputError(fmt::format("{} needs a value that is not retired", name));
+  if (position < std::ssize(weights)) weights.erase(weights.begin() + position);
+  std::rotate(found, found + 1, categories.end());
+  --high;
+}
+
 double Variable::level_count() const {
   return type == VariableType::continuous && !is_fixed() ? kInfinity : high - low + 1;
 }
@@ -175,8 +195,15 @@ std::optional<double> Variable::neighbour(double value, double steps) const {
 }
 
 std::optional<std::string> Variable::violation(double value) const {
-  if (!(value >= low && value <= high))
+  if (!(value >= low && value <= high)) {
+    if (is_labelled() && value >= 0 && value < static_cast<double>(known_levels())) {
+      if (is_fixed())
+        return fmt::format("{} is '{}', and is now held at '{}'", name, shown(value).label, shown(low).label);
+      return fmt::format("{} is '{}', which is retired", name, shown(value).label);
+    }
+    if (is_fixed()) return fmt::format("{} = {:.15g}, and is now held at {:.15g}", name, value, low);
     return fmt::format("{} = {:.15g} is outside [{:.15g}, {:.15g}]", name, value, low, high);
+  }
   if (is_discrete() && value != snap(value))
     return fmt::format("{} = {:.15g} is not a whole number", name, value);
   return std::nullopt;

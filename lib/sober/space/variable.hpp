@@ -38,7 +38,8 @@ struct NormalPrior {
 struct Variable {
   std::string name;
   VariableType type = VariableType::continuous;
-  /// Inclusive. Infinite only under a normal prior; 0 and the last position for categories.
+  /// Inclusive. Infinite only under a normal prior; positions for categories. They bound the search, and an
+  /// old result may lie outside.
   double low = 0;
   double high = 1;
   bool log_scale = false;
@@ -47,12 +48,21 @@ struct Variable {
   std::vector<Category> categories;
   /// Positive prior weights of a binary or categorical variable's levels; empty for equal ones.
   std::vector<double> weights;
+  /// The bounds that it had before `fix`, over which a model still spans it.
+  std::optional<std::pair<double, double>> unfixed_bounds = {};
 
   static Variable continuous(std::string name, double low, double high);
   static Variable integer(std::string name, double low, double high);
   static Variable binary(std::string name);
   static Variable categorical(std::string name, const std::vector<std::string>& labels);
   static Variable numeric_categorical(std::string name, const std::vector<double>& numbers);
+
+  /// Holds the search at a value. Results at others still inform the model. Throws InputError if it is not
+  /// legal.
+  void fix(double value);
+  /// Takes a category out of the search, in the same way. It moves behind all others, so that the positions
+  /// after its own fall by one. Throws InputError if there is no such category, or no other.
+  void retire(const std::string& label);
 
   [[nodiscard]] bool is_fixed() const { return low == high; }
   /// Continuous or integer: nearby values are alike.
@@ -65,6 +75,9 @@ struct Variable {
   [[nodiscard]] bool is_labelled() const { return type == VariableType::categorical; }
   /// The number of values; infinite for a continuous variable that is not fixed.
   [[nodiscard]] double level_count() const;
+
+  /// Of a binary or categorical variable: all that a result may have, whether or not the search may.
+  [[nodiscard]] Index known_levels() const { return is_labelled() ? std::ssize(categories) : 2; }
 
   /// Throws InputError, naming the variable and the rule that it breaks.
   void validate() const;

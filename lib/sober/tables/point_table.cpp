@@ -1,10 +1,14 @@
 #include "sober/tables/point_table.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <optional>
 
 #include "sober/core/error.hpp"
+#include "sober/core/spelling.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/pool_rows.hpp"
 
@@ -47,7 +51,8 @@ std::string listed_categories(const Variable& variable) {
   return variable.categories.size() > kMostShown ? list + ", ..." : list;
 }
 
-double read_category_cell(const Table& table, std::size_t row, std::size_t column, const Variable& variable) {
+std::optional<double> find_category(const Table& table, std::size_t row, std::size_t column,
+                                    const Variable& variable) {
   const std::string_view cell = table.text(row, column);
   if (const auto exact = sole_category(variable, [&](const Category& c) { return c.label == cell; }))
     return *exact;
@@ -63,7 +68,55 @@ double read_category_cell(const Table& table, std::size_t row, std::size_t colum
     };
     if (const auto equal = sole_category(variable, same)) return *equal;
   }
-  table.refuse(row, column, quoted_excerpt(cell) + " is not one of " + listed_categories(variable));
+  return std::nullopt;
+}
+
+double read_category_cell(const Table& table, std::size_t row, std::size_t column, const Variable& variable) {
+  if (const auto position = find_category(table, row, column, variable)) return *position;
+  table.refuse(
+      row, column,
+      fmt::format(
+          "{} is not one of {}. If it is no longer offered, list it under both `values` and `retired`",
+          quoted_excerpt(table.text(row, column)), listed_categories(variable)));
+}
+
+/// Among short names and numbered ones, such as L3 or ligand12, a change of one character makes another name.
+bool may_be_misspelt(std::string_view cell, const Variable& variable) {
+  constexpr std::size_t kShortestMisspelt = 4;
+  const auto stem = [](std::string_view name) {
+    return folded_name(name.substr(0, name.find_last_not_of("0123456789") + 1));
+  };
+  std::vector<std::string_view> labels;
+  for (const Category& category : variable.categories) {
+    if (folded_name(category.label) == folded_name(cell)) return true;
+    if (stem(category.label) != stem(cell)) labels.emplace_back(category.label);
+  }
+  return cell.size() >= kShortestMisspelt && nearest_name(cell, labels);
+}
+
+/// A slip of the hand is seldom made three times.
+std::vector<std::string> dropped_categories(const Table& table, std::size_t column,
+                                            const Variable& variable) {
+  constexpr int kLeastRows = 3;
+  // A column that has more is not this variable's.
+  constexpr std::size_t kMostDropped = 100;
+  std::map<std::string, std::pair<std::string, int>> unknown;
+  std::size_t known_rows = 0;
+  for (std::size_t row = 0; row < table.rows() && unknown.size() <= kMostDropped; ++row) {
+    const std::string_view cell = table.text(row, column);
+    if (cell.empty()) continue;
+    if (find_category(table, row, column, variable)) {
+      ++known_rows;
+    } else {
+      ++unknown.try_emplace(folded_name(cell), cell, 0).first->second.second;
+    }
+  }
+  std::vector<std::string> dropped;
+  if (known_rows == 0 || unknown.size() > kMostDropped) return dropped;
+  for (const auto& [key, found] : unknown) {
+    if (found.second >= kLeastRows && !may_be_misspelt(found.first, variable)) dropped.push_back(found.first);
+  }
+  return dropped;
 }
 
 }  // namespace
@@ -104,10 +157,31 @@ Matrix read_points(const Table& table, const Space& space) {
   return points;
 }
 
+std::optional<Space> with_dropped_categories(const Table& table, const Space& space,
+                                             std::vector<std::string>& notices) {
+  const std::vector<std::size_t> columns = variable_columns(table, space);
+  std::optional<Space> wider;
+  for (Index i = 0; i < space.dimension(); ++i) {
+    if (!space.variable(i).is_labelled()) continue;
+    std::string listed;
+    for (const std::string& label : dropped_categories(table, columns[i], space.variable(i))) {
+      wider = (wider ? *wider : space).with_retired(i, {label, std::nullopt});
+      listed += (listed.empty() ? "" : ", ") + quoted_excerpt(label);
+    }
+    if (!listed.empty())
+      notices.push_back(
+          fmt::format("{}: values of {} that the config does not list are taken as retired: {}.",
+                      table.source(), space.variable(i).name, listed));
+  }
+  return wider;
+}
+
 void write_point(CsvWriter& writer, const Space& space, const VectorView& point) {
   for (const ShownValue& value : space.shown(point)) {
-    if (value.number) {
+    if (value.number && value.label.empty()) {
       writer.number(*value.number);
+    } else if (value.number) {
+      writer.number_text(value.label);
     } else {
       writer.text(value.label);
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,12 @@ double read_coordinate(const Table& table, std::size_t row, std::size_t column, 
 
 /// dimension × table.rows(). A pool's points are found by match_pool_rows.
 Matrix read_points(const Table& table, const Space& space);
+
+/// The space with those categories retired that several rows have and the config no longer lists, and a
+/// notice for each variable that has any; none if there are none. What may be a misspelling is left for
+/// read_points to refuse.
+std::optional<Space> with_dropped_categories(const Table& table, const Space& space,
+                                             std::vector<std::string>& notices);
 
 /// Adds a cell for each of Space::column_names to the writer's current row.
 void write_point(CsvWriter& writer, const Space& space, const VectorView& point);

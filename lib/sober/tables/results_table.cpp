@@ -1,11 +1,14 @@
 #include "sober/tables/results_table.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <optional>
 
 #include "sober/core/selection.hpp"
+#include "sober/space/outside_points.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/point_table.hpp"
 #include "sober/tables/pool_results.hpp"
@@ -13,8 +16,29 @@
 namespace sober {
 namespace {
 
-// In unit coordinates. A spreadsheet saves about nine digits, which is enough to leave an equality.
-constexpr double kSpreadsheetRounding = 1e-7;
+constexpr const char* kRoundColumn = "round";
+
+/// Alike findings, which become one notice.
+class RowNotice {
+ public:
+  void add(const Table& table, std::size_t row, const std::string& finding) {
+    if (++count_ <= kMostShown)
+      shown_ += fmt::format("{}row {}: {}", count_ > 1 ? "; " : "", table.line(row), finding);
+  }
+
+  /// `one` and `several` follow the findings, and say what comes of them.
+  void tell(const Table& table, const char* one, const char* several, Results& results) const {
+    if (count_ == 0) return;
+    const std::string more = count_ > kMostShown ? fmt::format("; and {} more", count_ - kMostShown) : "";
+    results.warnings.push_back(
+        fmt::format("{}, {}{}. {}", table.source(), shown_, more, count_ == 1 ? one : several));
+  }
+
+ private:
+  static constexpr int kMostShown = 3;
+  int count_ = 0;
+  std::string shown_;
+};
 
 std::size_t objective_column(const Table& table, const Problem& problem) {
   const bool by_position = !table.has_header() && table.columns() == result_columns(problem).size();
@@ -22,9 +46,9 @@ std::size_t objective_column(const Table& table, const Problem& problem) {
 }
 
 Results::Status read_result_cell(const Table& table, std::size_t row, std::size_t column, Goal goal,
-                                 Results& results) {
+                                 Results& results, RowNotice& infinite) {
   const std::string_view cell = table.text(row, column);
-  if (cell.empty()) return Results::Status::pending;
+  if (cell.empty() || folded_name(cell) == "pending") return Results::Status::pending;
   if (folded_name(cell) == "failed") return Results::Status::failed;
   const auto value = table.try_number(row, column);
   if (!value) {
@@ -37,24 +61,50 @@ Results::Status read_result_cell(const Table& table, std::size_t row, std::size_
     results.values[static_cast<Index>(row)] = *value;
     return Results::Status::done;
   }
-  if (std::isinf(*value)) {
-    results.warnings.push_back(table.place(row, column) + ": " + quoted_excerpt(cell) +
-                               " is not finite, so the row counts as failed.");
-  }
+  if (std::isinf(*value)) infinite.add(table, row, quoted_excerpt(cell) + " is not finite");
   return Results::Status::failed;
 }
 
-std::optional<std::string> violation_beyond_rounding(const Space& space, const VectorView& point) {
-  auto rule = space.violation(point);
-  if (!rule || !space.is_constrained()) return rule;
-  const Vector units = space.to_unit(point);
-  const Vector moved = space.to_unit(space.from_unit(units)) - units;
-  for (Index i = 0; i < point.size(); ++i) {
-    const Variable& variable = space.variable(i);
-    if (std::abs(moved[i]) > kSpreadsheetRounding || point[i] < variable.low || point[i] > variable.high)
-      return rule;
+Vector read_errors(const Table& table, std::size_t column, const Results& results) {
+  Vector errors = Vector::Constant(results.points.cols(), std::nan(""));
+  for (const Index row : results.rows_with(Results::Status::done)) {
+    // What spreadsheets, R and pandas make of the deviation of a single measurement.
+    const std::string word = folded_name(table.text(row, column));
+    if (word.empty() || word == "nan" || word == "na" || word == "n/a" || word == "#n/a" || word == "#div/0!")
+      continue;
+    errors[row] = table.number(row, column);
+    if (errors[row] < 0) table.refuse(row, column, "a standard error cannot be negative");
   }
-  return std::nullopt;
+  return errors;
+}
+
+void read_rounds(const Table& table, const Problem& problem, Results& results) {
+  for (const std::string& name : result_columns(problem)) {
+    if (column_key(name) == kRoundColumn) return;
+  }
+  const auto column = table.has_header() ? table.find_column(kRoundColumn) : std::nullopt;
+  if (!column) return;
+  Vector rounds = Vector::Constant(results.points.cols(), std::nan(""));
+  for (Index row = 0; row < rounds.size(); ++row) {
+    if (table.text(row, *column).empty()) continue;
+    const auto number = parse_number(table.text(row, *column));
+    if (!number) {
+      results.warnings.push_back(fmt::format("{}: {} is not a number, so the column is not used.",
+                                             table.place(row, *column),
+                                             quoted_excerpt(table.text(row, *column))));
+      return;
+    }
+    rounds[row] = *number;
+  }
+  results.rounds = rounds;
+}
+
+Results read_result_points(const Table& table, const Space& space) {
+  if (space.pool()) return read_pool_results(table, space);
+  Results results;
+  results.wider_space = with_dropped_categories(table, space, results.warnings);
+  results.points = read_points(table, results.wider_space ? *results.wider_space : space);
+  return results;
 }
 
 }  // namespace
@@ -78,17 +128,24 @@ Table read_results_table(const std::filesystem::path& file, const Problem& probl
 
 Results read_results(const Table& table, const Problem& problem) {
   if (table.columns() == 0) return {Matrix(problem.space.dimension(), 0)};
-  Results results = problem.space.pool() ? read_pool_results(table, problem.space)
-                                         : Results{read_points(table, problem.space)};
+  Results results = read_result_points(table, problem.space);
+  const Space& space = results.wider_space ? *results.wider_space : problem.space;
+  RowNotice infinite;
+  RowNotice outside;
   const std::size_t column = objective_column(table, problem);
   results.values = Vector::Constant(results.points.cols(), std::numeric_limits<double>::quiet_NaN());
   for (Index row = 0; row < results.points.cols(); ++row) {
-    results.statuses.push_back(read_result_cell(table, row, column, problem.goal, results));
-    const auto rule = violation_beyond_rounding(problem.space, results.points.col(row));
+    results.statuses.push_back(read_result_cell(table, row, column, problem.goal, results, infinite));
+    const auto rule = violation_beyond_rounding(space, results.points.col(row));
     results.is_legal.push_back(!rule);
-    if (rule)
-      results.warnings.push_back(table.place(row) + ": " + *rule + ". The row still informs the model.");
+    if (rule) outside.add(table, row, *rule);
   }
+  infinite.tell(table, "The row counts as failed.", "These rows count as failed.", results);
+  outside.tell(table, "The row still informs the model, but cannot be the best.",
+               "These rows still inform the model, but none can be the best.", results);
+  if (!problem.error_name.empty())
+    results.errors = read_errors(table, table.column(problem.error_name), results);
+  read_rounds(table, problem, results);
   results.warnings.insert(results.warnings.begin(), table.notices().begin(), table.notices().end());
   return results;
 }

@@ -20,11 +20,14 @@ struct Results {
   std::vector<Status> statuses = {};
   /// Whether the point is within today's bounds and constraints, but for a spreadsheet's rounding.
   std::vector<bool> is_legal = {};
-  /// Each names its row.
+  /// Each names its rows.
   std::vector<std::string> warnings = {};
   /// The problem's space with what only the results have, such as a molecule outside the library; none if
   /// they need nothing more. The problem's own points keep their coordinates in it.
   std::optional<Space> wider_space = {};
+  /// Both are empty without their column, and NaN where a cell is.
+  Vector errors = {};
+  Vector rounds = {};
 
   [[nodiscard]] Indices rows_with(Status status) const;
 };

@@ -20,6 +20,14 @@ void collect_identity_facts(const ConfigValue& value, const std::string& path, I
   }
 }
 
+// Version 0.2.0 stored a category such as 007 or True as the number or the flag that it looks like.
+bool is_same_value(const ConfigValue& saved, const ConfigValue& wanted) {
+  if (saved.text == wanted.text) return true;
+  if (saved.kind == ConfigValue::Kind::flag) return saved.as_flag() == wanted.as_flag();
+  return saved.kind == ConfigValue::Kind::number && saved.as_real() == wanted.as_real() &&
+         saved.as_integer() == wanted.as_integer();
+}
+
 IdentityFacts identity_facts(const RunDescription& run) {
   IdentityFacts facts;
   collect_identity_facts(run.config, "", facts);
@@ -81,7 +89,7 @@ std::vector<std::string> experiment_differences(const RunDescription& saved, con
   std::vector<std::string> differences;
   for (const auto& [key, value] : before) {
     const auto other = now.find(key);
-    if (other != now.end() && other->second.text == value.text) continue;
+    if (other != now.end() && is_same_value(value, other->second)) continue;
     differences.push_back(key + " was " + value.describe() + ", and is now " +
                           (other == now.end() ? "not set" : other->second.describe()));
   }

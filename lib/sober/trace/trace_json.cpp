@@ -6,6 +6,8 @@
 #include <limits>
 #include <stdexcept>
 
+#include "sober/tables/cell_text.hpp"
+
 namespace sober {
 namespace {
 
@@ -14,8 +16,21 @@ Json whole_or_real_json(double number) {
   return whole ? Json(static_cast<std::int64_t>(number)) : Json(number);
 }
 
+/// A number if it would be written just so, as 1.0 and 9007199254740993 are. Otherwise text, as 2.10 and 007
+/// must be.
+Json spelt_json(std::string_view spelling) {
+  const Json number = Json::parse(spelling, nullptr, false);
+  return number.is_number() && number.dump() == spelling ? number : Json(std::string(spelling));
+}
+
+/// Whether it is spelt as sober-run itself would spell it, so that no spelling is lost with it as a number.
+bool is_plainly_spelt(std::string_view spelling, double number) {
+  return spelling == format_number(number) || spelling == ConfigValue::of_real(number).text;
+}
+
 Json shown_to_json(const ShownValue& value) {
   if (!value.number) return std::string(value.label);
+  if (!value.label.empty() && !is_plainly_spelt(value.label, *value.number)) return spelt_json(value.label);
   return value.is_exact ? whole_or_real_json(*value.number) : Json(*value.number);
 }
 
@@ -65,8 +80,13 @@ Vector point_from_json(const Space& space, const Json& json) {
 Json config_to_json(const ConfigValue& value) {
   using Kind = ConfigValue::Kind;
   if (value.kind == Kind::null) return nullptr;
-  if (value.kind == Kind::flag) return value.as_flag().value();
+  if (value.kind == Kind::flag && (value.text == "true" || value.text == "false"))
+    return value.text == "true";
   if (value.kind == Kind::number) {
+    // Only a category has a spelling that matters, and it is an item of a list or a `fixed` value.
+    const bool may_be_category = value.key.empty() || value.key == "fixed";
+    if (may_be_category && !is_plainly_spelt(value.text, value.as_real().value()))
+      return spelt_json(value.text);
     if (const auto whole = value.as_integer()) return *whole;
     if (const double real = value.as_real().value(); std::isfinite(real)) return real;
   }

@@ -49,7 +49,7 @@ Indices relevant_region(const Prediction& prediction, double beta, double lower_
 void Dpp::choose(Round& round, Rng& rng) const {
   const Posterior& model = round.posterior();
   const double width = std::sqrt(beta_);
-  const Matrix best_results = columns(model.points(), largest(model.fitted(), kResultsForLowerBound));
+  const Matrix best_results = round.model().best_legal(kResultsForLowerBound);
   const double lower_bound = confidence_bounds(model.predict(best_results), -width).maxCoeff();
   const auto upper_bounds = [&](const Matrix& points) {
     return confidence_bounds(model.predict(points), width);

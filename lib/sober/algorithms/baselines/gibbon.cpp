@@ -20,7 +20,7 @@ Vector draw_maxima(const Round& round, Index count, Rng& rng) {
   const Posterior& model = round.posterior();
   PointSet grid(round.space().dimension());
   grid.insert_all(round.space().sample_prior(kMaxValueGridPoints, rng));
-  grid.insert_all(columns(model.points(), largest(model.fitted(), kBestResultsInGrid)));
+  grid.insert_all(round.model().best_legal(kBestResultsInGrid));
   return sample_max_values(model.predict(grid.points()), count, rng, round.model().eta);
 }
 

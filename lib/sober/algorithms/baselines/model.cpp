@@ -5,6 +5,7 @@
 #include "sober/core/selection.hpp"
 #include "sober/gp/stationary_kernel.hpp"
 #include "sober/model/model_options.hpp"
+#include "sober/space/outside_points.hpp"
 
 namespace sober::baselines {
 namespace {
@@ -27,11 +28,13 @@ FittedModel fit_model(const Request& request, const Indices& results, const Mode
   const History& history = request.history;
   TrainingData data{columns(history.points, results),
                     entries(warped(options.warp, tame(history.scores)), results)};
+  const Conditioning conditioning{.legal_points = bar_points(request.space, data)};
   data.add_failures(history.failed);
   data.choose({options.model_points, kBestShareOfModel}, {options.fit_points, kBestShareOfFit}, rng);
-  const Hypothesis hypothesis{std::make_shared<StationaryFamily>(options.kernel, encode(request.space)),
-                              start.size() > 0 ? kWarmFitEvaluations : kColdFitEvaluations, start};
-  return sober::fit_model(data, {hypothesis}, {}, rng);
+  const Hypothesis hypothesis{
+      std::make_shared<StationaryFamily>(options.kernel, encode_spanning(request.space, data.points)),
+      start.size() > 0 ? kWarmFitEvaluations : kColdFitEvaluations, start};
+  return sober::fit_model(data, {hypothesis}, conditioning, rng);
 }
 
 }  // namespace sober::baselines

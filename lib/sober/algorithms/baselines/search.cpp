@@ -51,13 +51,12 @@ double between_in_logs(double low, double high, Rng& rng) {
   return low * std::pow(high / low, rng.uniform());
 }
 
-// The chance of each point falls as 1 / its rank by `values`.
-Matrix favoured_centres(const Matrix& points, const Vector& values, Rng& rng) {
-  const Indices order = largest(values, values.size());
+// The points are best first, and the chance of each falls as 1 / its rank.
+Matrix favoured_centres(const Matrix& points, Rng& rng) {
   Indices chosen;
-  for (Index k = 0; k < kCentresOfEachKind && !order.empty(); ++k) {
-    const auto rank = static_cast<Index>(between_in_logs(1, static_cast<double>(values.size() + 1), rng));
-    chosen.push_back(order[std::min(rank, values.size()) - 1]);
+  for (Index k = 0; k < kCentresOfEachKind && points.cols() > 0; ++k) {
+    const auto rank = static_cast<Index>(between_in_logs(1, static_cast<double>(points.cols() + 1), rng));
+    chosen.push_back(std::min(rank, points.cols()) - 1);
   }
   return columns(points, chosen);
 }
@@ -93,8 +92,10 @@ class CandidateSearch {
   void consider(const Matrix& points) { record(keep_fresh(round_.space(), points, round_.taken(), seen_)); }
 
   void perturb(Index count, double prior_share, Rng& rng) {
-    const Matrix results = favoured_centres(round_.posterior().points(), round_.posterior().fitted(), rng);
-    const Matrix centres = side_by_side(results, favoured_centres(points_, merits_, rng));
+    const Matrix results =
+        favoured_centres(round_.model().best_legal(round_.posterior().points().cols()), rng);
+    const Matrix centres =
+        side_by_side(results, favoured_centres(columns(points_, largest(merits_, merits_.size())), rng));
     record(fresh_neighbours(round_, centres, count, prior_share, seen_, rng));
   }
 

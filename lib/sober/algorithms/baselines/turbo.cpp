@@ -14,14 +14,16 @@
 namespace sober::baselines {
 namespace {
 
-// The best result, or under marked noise the result of the best posterior mean.
-Vector trust_centre(const Posterior& model) {
+// The best result; but under marked noise, or if that is no longer legal, the one of the best posterior mean.
+Vector trust_centre(const Space& space, const FittedModel& fitted) {
+  const Posterior& model = fitted.posterior;
   // Of the values' variance. With more, the best observed result is mostly luck.
   constexpr double kMarkedNoise = 0.05;
   const Vector& values = model.values();
   const double spread = (values.array() - values.mean()).square().mean();
   const bool noisy = model.noise_variance() > kMarkedNoise * spread;
-  return model.points().col(largest(noisy ? model.fitted() : values, 1).front());
+  const Matrix best = columns(model.points(), largest(values, 1));
+  return noisy || space.violation(best.col(0)) ? fitted.best_legal(1) : best;
 }
 
 class TurboRound {
@@ -107,8 +109,9 @@ class TurboRound {
     for (Index r = 0; r < std::ssize(regions_); ++r) {
       if (!models_[r]) continue;
       const Posterior& model = models_[r]->posterior;
-      const Matrix own = region_candidates(request_.space, regions_[r], trust_centre(model), each, 2 * count,
-                                           taken_, seen, rng);
+      const Matrix own =
+          region_candidates(request_.space, regions_[r], trust_centre(request_.space, *models_[r]), each,
+                            2 * count, taken_, seen, rng);
       draws = side_by_side(draws, Matrix(joint_draws(model, latest, own, count, rng).transpose()));
       points = side_by_side(points, own);
       owners.resize(points.cols(), r);

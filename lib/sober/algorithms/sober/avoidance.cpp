@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "sober/core/selection.hpp"
+#include "sober/space/outside_points.hpp"
 
 namespace sober {
 namespace {
@@ -15,12 +16,18 @@ constexpr double kForbiddenGapShare = 0.5;
 // From there to the whole gap, π rises as this power of the distance.
 constexpr double kGapPower = 6;
 
+// One at another setting of a held variable stands for no point of the search.
+Matrix legal_pending(const Request& request) {
+  const Matrix pending = request.history.latest_pending(kMostAvoidedPending);
+  return columns(pending, sides_of(request.space, pending).inside);
+}
+
 }  // namespace
 
 Avoidance::Avoidance(const Request& request, const Landscape& landscape, const Rng& rng)
     : space_(request.space),
       success_(space_, request.history.points, request.history.failed, rng),
-      pending_(space_, request.history.latest_pending(kMostAvoidedPending)),
+      pending_(space_, legal_pending(request)),
       gaps_(Vector::Constant(pending_.units().cols(), kInfinity)) {
   for (Index p = 0; p < gaps_.size(); ++p) {
     for (const PointMetric* others : {&landscape.metric, static_cast<const PointMetric*>(&pending_)}) {

@@ -64,9 +64,12 @@ std::vector<Region> plan_regions(const Landscape& landscape, const SoberOptions&
 
   std::vector<Region> regions = {global_region(landscape, options.model_points, rng)};
   std::vector<double> shares = {1};
+  // The smaller regions' models see only the legal results, and so deserve only that part of their shares.
+  const double legal_part = static_cast<double>(landscape.points.cols()) /
+                            static_cast<double>(landscape.points.cols() + landscape.split->outside.cols());
   const auto add = [&](const Region& region, double share) {
     regions.push_back(region);
-    shares.push_back(std::min(share, shares[0]));
+    shares.push_back(std::min(legal_part * share, shares[0]));
     shares[0] -= shares.back();
   };
   if (local)

@@ -6,6 +6,7 @@
 
 #include "sober/core/selection.hpp"
 #include "sober/gp/warp.hpp"
+#include "sober/space/outside_points.hpp"
 
 namespace sober {
 namespace {
@@ -17,9 +18,21 @@ constexpr Index kFirstFitEvaluations = 30;
 constexpr Index kFitEvaluations = 8;
 // Nats a result. The log warp's density has a spike at the best result, which flatters its likelihood.
 constexpr double kSmoothModelAllowance = 0.3;
+// The best of them may lie far from what is legal, so more are left to chance than among the legal ones.
+constexpr double kBestShareOfOutside = 0.5;
 // As with candidates, the smaller regions take a part of the ensemble.
 constexpr Index kLocalEnsembleDivisor = 2;
 constexpr Index kBasinEnsembleDivisor = 4;
+
+// The results outside take the room that the region's own leave, and at least half as much again.
+TrainingData with_outside_results(const Landscape& landscape, const Region& region, Index limit, Rng& rng) {
+  const SplitResults& split = *landscape.split;
+  const Indices own = split.inside_are_measured ? region.data : Indices();
+  const Index room = limit == 0 ? 0 : std::max(limit - std::ssize(own), limit / 2);
+  const Indices others = Subsample{room, kBestShareOfOutside}.of_values(split.outside_scores, rng);
+  return {side_by_side(columns(landscape.points, own), columns(split.outside, others)),
+          end_to_end(entries(landscape.scores, own), entries(split.outside_scores, others))};
+}
 
 // Those nearest the region's leader, no more than its data unless it is the global region.
 Matrix pending_points(const Request& request, const Landscape& landscape, const Region& region) {
@@ -59,14 +72,18 @@ EnsembleOptions ensemble_of_region(EnsembleOptions options, const Region& region
 
 FittedModel fit_region(const Request& request, const Landscape& landscape, const Region& region,
                        const SoberOptions& options, Rng& rng) {
-  const Vector scores = entries(landscape.scores, region.data);
+  const bool spans = region.kind == Region::Kind::global && landscape.split->outside.cols() > 0;
+  TrainingData data =
+      spans ? with_outside_results(landscape, region, options.model_points, rng)
+            : TrainingData{columns(landscape.points, region.data), entries(landscape.scores, region.data)};
+  const Vector scores = data.values;
   const Warp warp = resolved(options.warp, scores);
-  // The region has chosen its results already, best first.
-  TrainingData data{columns(landscape.points, region.data), warped(warp, scores),
-                    first_indices(scores.size())};
+  data.values = warped(warp, scores);
+  data.modelled = largest(scores, scores.size());
   data.fitted = Subsample{options.fit_points, kBestShareOfFit}.of_ranked(data.modelled, rng);
 
-  const Encoding encoding = encode(request.space, region.model_frame);
+  const Encoding encoding =
+      spans ? encode_spanning(request.space, data.points) : encode(request.space, region.model_frame);
   const Vector start = stored_numbers(request.state, region.name);
   const bool first_fit = region.kind == Region::Kind::global && start.size() == 0;
   std::vector<Hypothesis> hypotheses = {
@@ -77,7 +94,9 @@ FittedModel fit_region(const Request& request, const Landscape& landscape, const
   }
   return fit_model(
       data, hypotheses,
-      {pending_points(request, landscape, region), ensemble_of_region(options.hyperparameters, region)}, rng);
+      {pending_points(request, landscape, region), ensemble_of_region(options.hyperparameters, region),
+       Precision::exact, spans ? bar_points(request.space, data) : Matrix()},
+      rng);
 }
 
 }  // namespace sober

@@ -57,7 +57,7 @@ Candidates sample_by_kde(const Request& request, const Landscape& landscape, con
 
 Candidates sample_region(const Request& request, const Landscape& landscape, const Region& region,
                          const SoberOptions& options, const Target& target, const PointSet& excluded,
-                         Rng& rng) {
+                         Rng& rng, const Matrix& seeds) {
   const Target within_region = [&](Candidates& candidates) {
     candidates.log_weights += region.log_membership(landscape, candidates.points);
     candidates.log_weights += landscape.avoidance->log_factor(candidates.points);
@@ -78,9 +78,11 @@ Candidates sample_region(const Request& request, const Landscape& landscape, con
   sampler.adaptation_draws =
       std::clamp(sampler.draws / kJointAdaptationDivisor, kLeastAdaptationDraws, kMostJointAdaptationDraws);
   sampler.correction = ellipsoid ? 1 : kPartialCorrection;
-  const Index seeds = global ? std::min(std::ssize(region.data), kJointSeeds) : 1;
+  const Index leading = global ? std::min(std::ssize(region.data), kJointSeeds) : 1;
   JointProposal proposal(request.space, region.frame,
-                         columns(landscape.points, Indices(region.data.begin(), region.data.begin() + seeds)),
+                         seeds.cols() > 0 ? Matrix(seeds.leftCols(std::min(seeds.cols(), kJointSeeds)))
+                                          : columns(landscape.points, Indices(region.data.begin(),
+                                                                              region.data.begin() + leading)),
                          region.reach, global ? kGlobalComponents : kRegionalComponents, rng);
   return sample_candidates(request.space, within_region, proposal, excluded, sampler, rng);
 }

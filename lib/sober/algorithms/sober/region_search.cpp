@@ -47,7 +47,10 @@ class RegionSearch {
                 options_.target_function() == AcquisitionKind::lfi
             ? screened_improvement_target(model_.posterior, model_.eta, kSupportPerPoint * region_.count)
             : target_;
-    return sample_region(request_, landscape_, region_, options_, target, excluded_, rng_);
+    // The scores of results outside say nothing of the legal points near them, but the model does.
+    const bool spans = region_.kind == Region::Kind::global && landscape_.split->outside.cols() > 0;
+    return sample_region(request_, landscape_, region_, options_, target, excluded_, rng_,
+                         spans ? model_.best_legal(model_.legal_points.cols()) : Matrix());
   }
 
   // Untried maximisers of the posterior mean and of the local quadratic.

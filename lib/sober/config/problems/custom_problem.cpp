@@ -1,7 +1,10 @@
 #include "sober/config/problems/custom_problem.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <limits>
+#include <map>
 #include <optional>
 #include <set>
 #include <string>
@@ -89,7 +92,43 @@ Variable read_categorical_variable(ConfigSection& section, std::string name) {
       variable.categories[i].number = values[i].as_real();
     }
   }
+  // Versions such as 2.1 and 2.10 are one number, and so can only be told apart as names.
+  std::map<double, int> spellings;
+  for (const Category& category : variable.categories) {
+    if (category.number) ++spellings[*category.number];
+  }
+  for (Category& category : variable.categories) {
+    if (category.number && spellings[*category.number] > 1) category.number.reset();
+  }
   return variable;
+}
+
+/// The coordinate that a config's text stands for.
+std::optional<double> coordinate_of_text(const Variable& variable, const std::string& text) {
+  const ConfigValue value = ConfigValue::of_text(text);
+  if (const auto labelled = variable.coordinate_of({text})) return labelled;
+  if (const auto number = value.as_real()) return variable.coordinate_of({.number = number});
+  const auto truth = value.as_flag();
+  return truth && !variable.is_ordered() && !variable.is_labelled() ? std::optional(*truth ? 1.0 : 0.0)
+                                                                    : std::nullopt;
+}
+
+void restrict_variable(ConfigSection& section, const std::vector<ConfigValue>& retired,
+                       const std::optional<ConfigValue>& fixed, Variable& variable) {
+  const auto apply = [&](const char* key, const std::string& text, const auto& change) {
+    const auto coordinate = coordinate_of_text(variable, text);
+    if (!coordinate)
+      section.refuse(key, fmt::format("{} is not a value of {}", quoted_excerpt(text), variable.name));
+    try {
+      change(*coordinate);
+    } catch (const InputError& error) {
+      section.refuse(key, error.what());
+    }
+  };
+  for (const ConfigValue& value : retired)
+    apply("retired", value.text,
+          [&](double level) { variable.retire(std::string(variable.shown(level).label)); });
+  if (fixed) apply("fixed", fixed->text, [&](double value) { variable.fix(value); });
 }
 
 Variable read_custom_variable(ConfigSection& section) {
@@ -103,6 +142,9 @@ Variable read_custom_variable(ConfigSection& section) {
                       : type == VariableType::categorical ? read_categorical_variable(section, name)
                                                           : read_ordered_variable(section, name, type);
   if (!variable.is_ordered()) section.reals("weights", variable.weights, -kAnyFiniteNumber, kAnyFiniteNumber);
+  const std::vector<ConfigValue> retired =
+      variable.is_labelled() ? section.scalars("retired") : std::vector<ConfigValue>();
+  const std::optional<ConfigValue> fixed = section.scalar("fixed");
   // A misspelt key is the likelier cause of a broken rule, so it is reported first.
   section.refuse_unknown_keys();
   try {
@@ -110,6 +152,7 @@ Variable read_custom_variable(ConfigSection& section) {
   } catch (const InputError& error) {
     section.refuse_section(error.what());
   }
+  restrict_variable(section, retired, fixed, variable);
   return variable;
 }
 
