@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sober/config/problems/constraint_text.hpp"
+#include "sober/core/selection.hpp"
 #include "sober/space/fresh_points.hpp"
 #include "sober/space/space.hpp"
 #include "support/mentions.hpp"
@@ -132,6 +133,95 @@ TEST_CASE("constraints: any mixed system that has a point gives only legal point
       CHECK(count_illegal(space, points) == 0);
       CHECK(space.log_prior(points).allFinite());
     }
+  }
+}
+
+/// Three amounts like `part`, a, b and c, and then their switches u, v and w.
+Space switched_space(const Variable& part, const std::vector<std::string>& texts) {
+  std::vector<Variable> variables(3, part);
+  for (int i = 0; i < 3; ++i) variables[i].name = std::string(1, "abc"[i]);
+  for (const char* name : {"u", "v", "w"}) variables.push_back(Variable::binary(name));
+  return space_under(variables, texts);
+}
+
+double share_with_switches(const Matrix& points, const std::vector<double>& switches) {
+  double count = 0;
+  for (Index j = 0; j < points.cols(); ++j) count += points.col(j).tail(3) == from_list(switches) ? 1 : 0;
+  return count / static_cast<double>(points.cols());
+}
+
+TEST_CASE("switches: unlike amounts are used in the shares that their volumes give") {
+  const Space space = switched_space(Variable::continuous("", 0, 1), {"a <= u", "b <= 0.4*v", "c <= 0.5*w",
+                                                                      "u + v + w <= 2", "a + 2*b + c == 1"});
+  Rng rng(6);
+  const Matrix draws = space.sample_prior(6000, rng);
+  CHECK(count_illegal(space, draws) == 0);
+  // Each is the length that the sum leaves, times a quarter of the cap of each unused amount.
+  const double total = 0.15;
+  CHECK(std::abs(share_with_switches(draws, {1, 1, 0}) - 0.4 * 0.125 / total) < 0.025);
+  CHECK(std::abs(share_with_switches(draws, {1, 0, 1}) - 0.5 * 0.1 / total) < 0.025);
+  CHECK(std::abs(share_with_switches(draws, {0, 1, 1}) - 0.15 * 0.25 / total) < 0.025);
+  CHECK(std::abs(share_with_switches(draws, {1, 0, 0}) - 0.1 * 0.125 / total) < 0.015);
+}
+
+TEST_CASE("switches: whole amounts with a least size are drawn as often as they can be counted") {
+  const Space space = switched_space(Variable::integer("", 0, 12),
+                                     {"a <= 12*u", "a >= 2*u", "b <= 12*v", "b >= 5*v", "c <= 6*w", "c >= w",
+                                      "u + v + w <= 2", "a + b + c == 12"});
+  const Matrix all = space.enumerate();
+  Rng rng(7);
+  const Matrix draws = space.sample_prior(6000, rng);
+  CHECK(count_illegal(space, draws) == 0);
+  for (const std::vector<double>& on : {std::vector<double>{1, 1, 0}, {1, 0, 1}, {0, 1, 1}, {0, 1, 0}})
+    CHECK(std::abs(share_with_switches(draws, on) - share_with_switches(all, on)) < 0.025);
+}
+
+TEST_CASE("switches: amounts that can all be in use always are, under a normalised prior") {
+  const Space space = switched_space(
+      Variable::continuous("", 0, 1),
+      {"a <= u", "a >= 0.1*u", "b <= v", "b >= 0.1*v", "c <= w", "c >= 0.1*w", "a + b + c <= 1"});
+  Rng rng(8);
+  const Matrix draws = space.sample_prior(3000, rng);
+  CHECK(share_with_switches(draws, {1, 1, 1}) == 1);
+  CHECK(std::abs(draws.row(0).mean() - (0.1 + 0.7 / 4)) < 0.01);
+  CHECK(std::abs(space.log_prior(draws.col(0))[0] + std::log(std::pow(0.7, 3) / 6)) < 0.05);
+}
+
+TEST_CASE("switches: however they are written, they take turns and leave exact zeros") {
+  const std::vector<std::vector<std::string>> systems = {
+      {"a <= 1e9*u", "b <= 1e9*v", "c <= 1e9*w", "a >= 0", "b >= 0", "c >= 0", "u + v + w <= 2",
+       "a + b + c == 1"},
+      {"a <= 1 - u", "b <= 1 - v", "c <= 1 - w", "a >= u - 1", "b >= v - 1", "c >= w - 1", "u + v + w == 1"},
+      {"a <= u", "b <= v", "c <= w", "a >= 0.7*u", "b >= 0.7*v", "c >= 0.7*w", "a + b + c <= 1"}};
+  Rng rng(9);
+  for (const std::vector<std::string>& texts : systems) {
+    CAPTURE(texts[0]);
+    const Space space = switched_space(Variable::continuous("", -0.3, 1), texts);
+    const Matrix draws = space.sample_prior(1500, rng);
+    const auto zeros = [&](Index i) { return static_cast<double>((draws.row(i).array() == 0).count()); };
+    CHECK(zeros(0) > 400);
+    CHECK(std::abs(zeros(1) - zeros(0)) < 130);
+    CHECK(std::abs(zeros(2) - zeros(0)) < 130);
+    Matrix units = rng.normal(6, 500);
+    units.bottomRows(3) = (units.bottomRows(3).array() > 0).cast<double>();
+    for (const Matrix& points : {draws, space.from_unit(units), space.from_unit(space.to_unit(draws))}) {
+      CHECK(count_illegal(space, points) == 0);
+      CHECK((points.array() != 0 && points.array().abs() < 1e-9).count() == 0);
+    }
+  }
+}
+
+TEST_CASE("switches: one switch may govern several amounts") {
+  std::vector<Variable> variables = parts_like(Variable::continuous("", 0, 1), 4);
+  for (const char* name : {"u", "v"}) variables.push_back(Variable::binary(name));
+  for (const std::string relation : {" <= ", " == "}) {
+    const Space space =
+        space_under(variables, {"x0 + x1" + relation + "u", "x2 + x3" + relation + "v", "u + v == 1"});
+    Rng rng(10);
+    const Matrix draws = space.sample_prior(3000, rng);
+    CHECK(count_illegal(space, draws) == 0);
+    CHECK(std::abs(draws.row(4).mean() - 0.5) < 0.04);
+    CHECK(std::abs(draws.row(1).mean() - (relation == " == " ? 0.25 : 1.0 / 6)) < 0.025);
   }
 }
 

@@ -104,7 +104,9 @@ Matrix Space::sample_evenly(Index count, Rng& rng) const {
   const Matrix draws = sample_prior(kDrawsAPoint * count, rng);
   Matrix units = to_unit(draws);
   for (const Index i : unordered_) units.row(i) /= variable(i).level_count();
-  return columns(draws, stratified_subset(units, count, rng));
+  // Halving reaches only a few coordinates, and each ingredient of many should get its share of the points.
+  const auto subset = feasible_->has_switches() ? balanced_subset : stratified_subset;
+  return columns(draws, subset(units, count, rng));
 }
 
 Vector Space::log_prior(const MatrixView& points) const {

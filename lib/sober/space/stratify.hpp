@@ -8,4 +8,7 @@ namespace sober {
 /// one from each of `count` equally full cells, made by halving along the widest coordinate.
 Indices stratified_subset(const Matrix& points, Index count, Rng& rng);
 
+/// Likewise, but each cell gives the point that brings the subset's mean nearest to that of all the points.
+Indices balanced_subset(const Matrix& points, Index count, Rng& rng);
+
 }  // namespace sober

@@ -13,6 +13,7 @@
 #include "sober/core/selection.hpp"
 #include "sober/space/constraints/feasible_mass.hpp"
 #include "sober/space/constraints/projection.hpp"
+#include "sober/space/constraints/switch_projection.hpp"
 
 namespace sober {
 namespace {
@@ -54,6 +55,11 @@ Projection any_feasible_point(const Polytope& polytope, Index effort) {
   for (Index i = 0; i < middle.size(); ++i) {
     middle[i] = polytope.variables[i].quantile(0.5);
     scales[i] = polytope.widths[i] > 0 ? polytope.widths[i] : 1;
+  }
+  if (const Switches switches(polytope); !switches.switched().empty()) {
+    const Vector setting = with_fitting_switches(polytope, switches, middle, scales);
+    if (auto point = project_under_switches(polytope, switches, setting, middle, scales, kBranchesToRepair))
+      return {std::move(point)};
   }
   return project(polytope, middle, scales, most_branches);
 }
@@ -101,20 +107,30 @@ void break_discrete_ties(const Polytope& polytope, Vector& target) {
 }  // namespace
 
 FeasibleSet::FeasibleSet(const std::vector<Variable>& variables, std::vector<LinearConstraint> constraints)
-    : constraints_(std::move(constraints)), polytope_(variables, constraints_), elimination_(polytope_) {
+    : constraints_(std::move(constraints)),
+      polytope_(variables, constraints_),
+      elimination_(polytope_),
+      switches_(polytope_) {
   const Projection first = any_feasible_point(polytope_, kBranchesToFindAPoint);
   if (!first.point) refuse_conflict(variables, constraints_, first.gave_up);
   reservoir_ = *first.point;
 
   Rng rng(0);  // the set is a fact of the space, the same under every seed
-  walk_.emplace(polytope_, elimination_, rng);
+  walk_.emplace(polytope_, elimination_, rng, switches_.governing());
+  if (!switches_.switched().empty()) switch_walk_.emplace(polytope_, switches_, *first.point, rng);
   fill_reservoir(rng);
   const double log_factor = find_pinned_directions(std::ssize(variables));
+  if (switch_walk_ && switch_walk_->has_lumps()) return;  // there is no density to normalise
   const double log_mass = log_feasible_mass(polytope_, elimination_, reservoir_, rng);
   if (!std::isfinite(log_mass)) return;
   log_mass_ = log_mass + log_factor;
   if (!has_equalities() && log_mass > std::log(kLeastAcceptance))
     acceptance_ = std::min(1.0, std::exp(log_mass));
+}
+
+void FeasibleSet::advance(Vector& x, Index sweeps, Rng& rng) const {
+  walk_->advance(x, sweeps, rng);
+  if (switch_walk_) switch_walk_->advance(x, sweeps, rng);
 }
 
 void FeasibleSet::fill_reservoir(Rng& rng) {
@@ -129,9 +145,9 @@ void FeasibleSet::fill_reservoir(Rng& rng) {
     // Projections lie in corners, where a walk can be stuck.
     const Vector inward = (starts.col(chain) + centre) / 2;
     Vector x = nearest(inward, scales_at(inward));
-    walk_->advance(x, kBurnInSweeps, rng);
+    advance(x, kBurnInSweeps, rng);
     for (Index j = chain; j < kReservoirSize; j += kWalkChains) {
-      walk_->advance(x, kSweepsBetweenDraws, rng);
+      advance(x, kSweepsBetweenDraws, rng);
       draws.col(j) = x;
     }
   }
@@ -182,7 +198,7 @@ void FeasibleSet::redraw(Matrix& points, Rng& rng) const {
       while (polytope_.broken_row(x)) x = draw_unconstrained(rng);
     } else {
       x = reservoir_.col(rng.below(reservoir_.cols()));
-      walk_->advance(x, kSweepsBetweenDraws, rng);
+      advance(x, kSweepsBetweenDraws, rng);
     }
     for (Index i = 0; i < x.size(); ++i) points(polytope_.positions[i], j) = x[i];
   }
@@ -199,28 +215,40 @@ Vector FeasibleSet::scales_at(const Vector& x) const {
 }
 
 Vector FeasibleSet::nearest(const Vector& target, const Vector& scales) const {
-  if (auto found = project(polytope_, target, scales, kBranchesToRepair + 2 * polytope_.size()).point)
-    return *found;
+  const Index branches = kBranchesToRepair + 2 * polytope_.size();
+  const auto under = [&](const Vector& setting) {
+    return project_under_switches(polytope_, switches_, setting, target, scales, branches);
+  };
+  const std::optional<Vector> found = has_switches()
+                                          ? under(with_fitting_switches(polytope_, switches_, target, scales))
+                                          : project(polytope_, target, scales, branches).point;
+  if (found) return *found;
   Vector distances(reservoir_.cols());
   for (Index j = 0; j < distances.size(); ++j)
     distances[j] = (reservoir_.col(j) - target).cwiseQuotient(scales).squaredNorm();
-  return reservoir_.col(smallest(distances, 1)[0]);
+  const Vector known = reservoir_.col(smallest(distances, 1)[0]);
+  return has_switches() ? under(known).value_or(known) : known;
+}
+
+Vector FeasibleSet::repaired(Vector x, const VectorView& units) const {
+  const Vector scales = scales_at(x);
+  // Undo the clamping and rounding, as they would change which point is nearest.
+  for (Index i = 0; i < x.size(); ++i) {
+    const Variable& variable = polytope_.variables[i];
+    if (variable.is_fixed()) continue;
+    const double lost = units[polytope_.positions[i]] - variable.to_unit(x[i]);
+    x[i] += scales[i] * std::clamp(lost, -kFurthestOvershoot, kFurthestOvershoot);
+  }
+  break_discrete_ties(polytope_, x);
+  return nearest(x, scales);
 }
 
 void FeasibleSet::repair(Matrix& points, const MatrixView& units) const {
   for (Index j = 0; j < points.cols(); ++j) {
     Vector x = entries(points.col(j), polytope_.positions);
-    if (!x.allFinite() || !needs_repair(polytope_, x)) continue;
-    const Vector scales = scales_at(x);
-    // Undo the clamping and rounding, as they would change which point is nearest.
-    for (Index i = 0; i < x.size(); ++i) {
-      const Variable& variable = polytope_.variables[i];
-      if (variable.is_fixed()) continue;
-      const double lost = units(polytope_.positions[i], j) - variable.to_unit(x[i]);
-      x[i] += scales[i] * std::clamp(lost, -kFurthestOvershoot, kFurthestOvershoot);
-    }
-    break_discrete_ties(polytope_, x);
-    x = nearest(x, scales);
+    if (!x.allFinite()) continue;
+    if (needs_repair(polytope_, x)) x = repaired(std::move(x), units.col(j));
+    switches_.settle(x);
     for (Index i = 0; i < x.size(); ++i) points(polytope_.positions[i], j) = x[i];
   }
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "sober/space/constraints/feasible_walk.hpp"
+#include "sober/space/constraints/switch_walk.hpp"
 
 namespace sober {
 
@@ -32,6 +33,8 @@ class FeasibleSet {
   /// What normalises the restricted prior. It is an estimate.
   [[nodiscard]] double log_mass() const { return log_mass_; }
   [[nodiscard]] bool has_equalities() const { return !elimination_.pivots.empty(); }
+  /// Whether discrete variables decide which others are in use.
+  [[nodiscard]] bool has_switches() const { return switch_walk_.has_value(); }
   /// See Space::pinned_directions; with a row for every variable.
   [[nodiscard]] const Matrix& pinned_directions() const { return pinned_; }
 
@@ -39,6 +42,8 @@ class FeasibleSet {
   [[nodiscard]] Vector draw_unconstrained(Rng& rng) const;
   [[nodiscard]] Vector scales_at(const Vector& x) const;
   [[nodiscard]] Vector nearest(const Vector& target, const Vector& scales) const;
+  [[nodiscard]] Vector repaired(Vector x, const VectorView& units) const;
+  void advance(Vector& x, Index sweeps, Rng& rng) const;
   void fill_reservoir(Rng& rng);
   /// Returns ln of the factor from the density of the elimination's residuals to that along those directions.
   double find_pinned_directions(Index dimension);
@@ -46,7 +51,9 @@ class FeasibleSet {
   std::vector<LinearConstraint> constraints_;
   Polytope polytope_;
   Elimination elimination_;
+  Switches switches_;
   std::optional<FeasibleWalk> walk_;
+  std::optional<SwitchWalk> switch_walk_;
   /// Draws from the restricted prior, from which later walks start.
   Matrix reservoir_;
   Matrix pinned_;

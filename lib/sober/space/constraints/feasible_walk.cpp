@@ -44,8 +44,8 @@ double log_prior_by_value(const Polytope& polytope, Index i, double value) {
   return log_prior - std::log(polytope.slope(i, value));
 }
 
-FeasibleWalk::FeasibleWalk(const Polytope& polytope, const Elimination& elimination, Rng& rng)
-    : polytope_(polytope) {
+FeasibleWalk::FeasibleWalk(const Polytope& polytope, const Elimination& elimination, Rng& rng, Indices held)
+    : polytope_(polytope), held_(std::move(held)) {
   const Indices& free = elimination.free;
   Matrix directions = Matrix::Zero(polytope.size(), std::ssize(free));
   for (Index f = 0; f < directions.cols(); ++f) {
@@ -87,6 +87,7 @@ void FeasibleWalk::add_trades(const Matrix& directions, const Indices& free, con
 }
 
 void FeasibleWalk::add_move(Vector direction, Index leader) {
+  if (std::ranges::any_of(held_, [&](Index i) { return direction[i] != 0; })) return;
   Indices discrete;
   for (Index i = 0; i < direction.size(); ++i) {
     if (direction[i] != 0 && polytope_.is_discrete(i)) discrete.push_back(i);

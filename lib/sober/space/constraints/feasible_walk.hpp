@@ -13,8 +13,8 @@ namespace sober {
 /// set is crossed as quickly as a wide one. Moves keep the equalities, and keep discrete variables whole.
 class FeasibleWalk {
  public:
-  /// `polytope` must outlive it.
-  FeasibleWalk(const Polytope& polytope, const Elimination& elimination, Rng& rng);
+  /// `polytope` must outlive it. No move changes a variable of `held`.
+  FeasibleWalk(const Polytope& polytope, const Elimination& elimination, Rng& rng, Indices held = {});
 
   /// Moves a feasible point. A sweep is as many moves as there are variables.
   void advance(Vector& x, Index sweeps, Rng& rng) const;
@@ -36,6 +36,7 @@ class FeasibleWalk {
   [[nodiscard]] double draw_step(const Move& move, const Vector& x, const Vector& slack, Rng& rng) const;
 
   const Polytope& polytope_;
+  Indices held_;
   std::vector<Move> moves_;
 };
 

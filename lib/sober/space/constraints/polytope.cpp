@@ -48,6 +48,8 @@ Polytope::Polytope(const std::vector<Variable>& all, const std::vector<LinearCon
   low = high = widths = Vector(count);
   normals.resize(count, row_count());
   is_smooth.assign(row_count(), false);
+  rows_of.resize(count);
+  members_of.resize(row_count());
   for (Index i = 0; i < count; ++i) {
     const Variable& variable = variables.emplace_back(all[positions[i]]);
     low[i] = variable.low;
@@ -56,7 +58,10 @@ Polytope::Polytope(const std::vector<Variable>& all, const std::vector<LinearCon
     if (is_discrete(i)) widths[i] = std::max(widths[i], 1.0);
     for (Index row = 0; row < row_count(); ++row) {
       normals(i, row) = full(positions[i], row);
-      if (normals(i, row) != 0 && !is_discrete(i) && !variable.is_fixed()) is_smooth[row] = true;
+      if (normals(i, row) == 0) continue;
+      rows_of[i].push_back(row);
+      members_of[row].push_back(i);
+      if (!is_discrete(i) && !variable.is_fixed()) is_smooth[row] = true;
     }
   }
 }
@@ -68,7 +73,7 @@ double Polytope::excess(Index row, const Vector& x) const {
 
 double Polytope::magnitude(Index row, const Vector& x) const {
   double sum = std::abs(bounds[row]);
-  for (Index i = 0; i < size(); ++i) {
+  for (const Index i : members_of[row]) {
     const double least = variables[i].log_scale || is_discrete(i) ? 0 : kLeastMagnitudeShare * widths[i];
     sum += std::abs(normals(i, row)) * std::max(std::abs(x[i]), least);
   }

@@ -40,6 +40,9 @@ struct Polytope {
   std::vector<bool> is_equality;
   /// Whether a row has a continuous variable.
   std::vector<bool> is_smooth;
+  /// Where `normals` is not 0: the rows of each variable, and the variables of each row.
+  std::vector<Indices> rows_of;
+  std::vector<Indices> members_of;
 };
 
 }  // namespace sober

@@ -74,7 +74,9 @@ class ActiveSetProjection {
       const double length = std::max(normal.norm(), 1e-300);
       const bool below =
           polytope_.is_equality[row] && polytope_.normals.col(row).dot(x_) < polytope_.bounds[row];
-      if (is_worst(row, excess, magnitude, length)) worst->normal = normal / (below ? -length : length);
+      // Whole numbers near 0 have no magnitude, yet carry the rounding errors of the steps that led there.
+      const double size = polytope_.is_smooth[row] ? magnitude : magnitude + length;
+      if (is_worst(row, excess, size, length)) worst->normal = normal / (below ? -length : length);
     }
     for (Index i = 0; i < x_.size(); ++i) {
       const Index number = polytope_.row_count() + i;
