@@ -19,6 +19,8 @@ def fit(pairs: int, options: argparse.Namespace) -> Trace:
     spectrum = json.dumps(str(options.spectrum.absolute()), ensure_ascii=False)
     settings = [f"problem.spectrum={spectrum}", f"problem.pairs={pairs}", f"seeds=[{options.seed}]",
                 f"iterations={options.iterations or 10 + 6 * pairs}"]
+    if options.sheet:
+        settings.append(f"problem.sheet={json.dumps(options.sheet, ensure_ascii=False)}")
     run_experiment(options, CHECKOUT / "configs/ecm.yaml", folder, settings)
     return read_trace(folder / "sober" / f"seed-{options.seed}.json")
 
@@ -43,7 +45,8 @@ def rank(options: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("spectrum", type=Path, metavar="SPECTRUM", help="a table of Hz, Re Z and Im Z")
+    parser.add_argument("spectrum", type=Path, metavar="SPECTRUM", help="a table, or a potentiostat's text export")
+    parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     parser.add_argument("--most-pairs", type=int, default=5, choices=range(1, 21), metavar="K", help="default: 5")
     parser.add_argument("--iterations", type=int, metavar="N", help="rounds for each circuit (default: 10 + 6 a pair)")
     parser.add_argument("--seed", type=int, default=0, metavar="K")
