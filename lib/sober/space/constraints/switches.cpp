@@ -41,9 +41,10 @@ Switches::Switches(const Polytope& polytope)
       amounts_under_(polytope.size()) {
   for (Index row = 0; row < polytope.row_count(); ++row) add_links(row);
   for (Index i = 0; i < polytope.size(); ++i) {
-    if (links_[i].empty()) continue;
+    const bool has_switch =
+        std::ranges::any_of(links_[i], [](const Link& link) { return !link.switches.empty(); });
     const Room least = least_room(i);
-    if (least.high - least.low > kResidueShare * polytope.widths[i]) {
+    if (!has_switch || least.high - least.low > kResidueShare * polytope.widths[i]) {
       links_[i].clear();
       continue;
     }
@@ -68,7 +69,7 @@ void Switches::add_links(Index row) {
   std::erase_if(amounts, [&](Index i) { return polytope_.variables[i].is_fixed(); });
   // A budget over many of both ties no amount to a switch, and elimination solves an equality for one amount.
   const bool is_equality = polytope_.is_equality[row];
-  if (switches.empty() || (amounts.size() == 1 ? is_equality : switches.size() > 1)) return;
+  if (amounts.size() == 1 ? is_equality : switches.size() != 1) return;
   for (const double sign : {1.0, -1.0}) {
     if (sign < 0 && !is_equality) break;
     const auto coefficient = [&](Index i) { return sign * polytope_.normals(i, row); };
