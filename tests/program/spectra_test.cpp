@@ -70,7 +70,7 @@ TEST_CASE("spectrum_columns: columns are found by name and converted, and a line
   check_same_spectrum({
       {"z_real,z_imag,freq\n" + spectrum_lines("{re},{neg},{f}"), "frequency in Hz from 'freq'"},
       {"Frequency (Hz),|Z| (Ohm),Phase (deg)\n" + spectrum_lines("{f},{mod},{deg}"), "phase in degrees"},
-      {"φ [rad]\tmodulus\tω\n" + spectrum_lines("{rad}\t{mod}\t{w}"), "frequency in rad/s"},
+      {"φ（rad）\tmodulus\tω\n" + spectrum_lines("{rad}\t{mod}\t{w}"), "frequency in rad/s"},
       {"f,Zmod,-Phase\n" + spectrum_lines("{f},{mod},{lag}"), "-phase in degrees"},
       {"Zi (mOhm),Z′ (kΩ),frequency_khz\n" + spectrum_lines("{mim},{kre},{khz}"), "Re Z in kohm"},
       {"Cell 7\n\nf;Re;Im\nkHz;kOhm;Ohm\n" + spectrum_lines("{khz};{kre};{im}") + "End;of data\n", "in kHz"},

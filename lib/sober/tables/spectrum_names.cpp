@@ -62,12 +62,13 @@ const std::map<std::string, const SpectrumStem*, std::less<>>& stems_by_spelling
 
 /// With signs and Greek letters spelt out. Letter case stays, as it tells milli from mega.
 std::string spelt_out(std::string_view text) {
-  static constexpr std::array<std::pair<std::string_view, std::string_view>, 25> kSpellings = {{
+  static constexpr std::array<std::pair<std::string_view, std::string_view>, 29> kSpellings = {{
       {"\"", "''"},      {"\u2033", "''"},  {"\u201C", "''"},  {"\u201D", "''"},    {"\u2032", "'"},
       {"\u2018", "'"},   {"\u2019", "'"},   {"\u00B4", "'"},   {"`", "'"},          {"\u2212", "-"},
       {"\u2013", "-"},   {"\u03A9", "Ohm"}, {"\u2126", "Ohm"}, {"\u00B5", "u"},     {"\u03BC", "u"},
       {"\u00B0", "deg"}, {"\u00BA", "deg"}, {"\u00B2", "2"},   {"\u00B7", " "},     {"\u00A0", " "},
       {"\u03C6", "phi"}, {"\u03D5", "phi"}, {"\u03A6", "phi"}, {"\u03B8", "theta"}, {"\u03C9", "omega"},
+      {"\uFF08", "("},   {"\uFF09", ")"},   {"\uFF3B", "["},   {"\uFF3D", "]"},
   }};
   std::string plain;
   while (!text.empty()) {
