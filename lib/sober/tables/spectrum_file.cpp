@@ -202,8 +202,12 @@ Spectrum spectrum_of_input(const LoadText& load_text, const LoadTable& load_tabl
     text.clear();  // a workbook is no text, and any other fault comes up again below
   }
   SpectrumBlock block = find_spectrum_block(text, source);
-  if (block.options.expected_columns.empty())
-    block.options.expected_columns = {"frequency_hz", "z_real", "z_imag"};
+  // These tell a workbook's header from its titles, and its spectrum from other sheets.
+  if (text.empty()) {
+    block.options.expected_columns = {
+        "frequency_hz", "z_real", "z_imag", "frequency", "freq",      "freq/Hz",    "Z'",  "Z''",  "-Z''",
+        "Zre",          "Zim",    "Zreal",  "Zimag",     "Re(Z)/Ohm", "-Im(Z)/Ohm", "|Z|", "phase"};
+  }
   const Table table = block.text ? Table(*block.text, source, block.options) : load_table(block.options);
   const SpectrumTable columns(table);
   Spectrum spectrum = columns.spectrum();
@@ -220,7 +224,8 @@ Spectrum read_spectrum(const std::filesystem::path& file, const std::string& she
     options.sheet = sheet;
     return read_table(file, options);
   };
-  return spectrum_of_input([&] { return read_text_file(file); }, load_table, file.string(), reporter);
+  const auto load_text = [&] { return sheet.empty() ? read_text_file(file) : std::string(); };
+  return spectrum_of_input(load_text, load_table, file.string(), reporter);
 }
 
 Spectrum parse_spectrum(const std::string& bytes, const std::string& source, const LoadReporter& reporter) {
