@@ -25,7 +25,7 @@ find_library(LIBSVM_LIBRARY NAMES svm libsvm.so.4 libsvm.so.3 libsvm.so.2 REQUIR
 set(RDKIT_LIBRARIES "")
 if(SOBER_RDKIT)
   find_path(RDKIT_INCLUDE_DIR GraphMol/RWMol.h PATH_SUFFIXES rdkit)
-  foreach(part IN ITEMS Fingerprints SmilesParse GraphMol DataStructs RDGeneral)
+  foreach(part IN ITEMS FileParsers Fingerprints SmilesParse GraphMol DataStructs RDGeneral)
     find_library(RDKIT_${part}_LIBRARY RDKit${part})
     list(APPEND RDKIT_LIBRARIES ${RDKIT_${part}_LIBRARY})
   endforeach()

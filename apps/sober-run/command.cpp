@@ -1,5 +1,7 @@
 #include "command.hpp"
 
+#include <unistd.h>
+
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
@@ -7,6 +9,7 @@
 
 #include "log.hpp"
 #include "sober/core/error.hpp"
+#include "sober/tables/printable.hpp"
 
 namespace sober::app {
 namespace {
@@ -45,7 +48,11 @@ ExperimentConfig load_config(const Arguments& arguments) {
 }
 
 void print_result(const std::string& text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0) return;
+  // A pipe or a log often ends on a terminal too. Only text in UTF-16 or UTF-32, which has NULs, must stay as
+  // it is.
+  const bool is_wide = text.find('\0') != std::string::npos && isatty(STDOUT_FILENO) == 0;
+  const std::string shown = is_wide ? text : printable(text);
+  if (std::fwrite(shown.data(), 1, shown.size(), stdout) == shown.size() && std::fflush(stdout) == 0) return;
   // A reader such as `head` has seen all that it wants.
   if (errno == EPIPE) return;
   throw RunError("cannot write to standard output: " + std::generic_category().message(errno));

@@ -54,7 +54,8 @@ void declare_config(CLI::App& app, Arguments& arguments);
 /// The config that those name.
 ExperimentConfig load_config(const Arguments& arguments);
 
-/// Writes to standard output. Throws RunError if it cannot, so that a full disk never looks like success.
+/// Writes to standard output, without control characters. Throws RunError if it cannot, so that a full disk
+/// never looks like success.
 void print_result(const std::string& text);
 
 }  // namespace sober::app

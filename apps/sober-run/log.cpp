@@ -3,8 +3,9 @@
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
-#include <algorithm>
 #include <memory>
+
+#include "sober/tables/printable.hpp"
 
 namespace sober::app {
 namespace {
@@ -21,12 +22,9 @@ spdlog::logger& logger() {
 }
 
 /// Messages quote users' files, whose control characters must not steer the terminal.
-void write_line(spdlog::level::level_enum level, std::string line) {
-  const auto is_control = [](unsigned char letter) {
-    return letter < ' ' && letter != '\n' && letter != '\t';
-  };
-  std::replace_if(line.begin(), line.end(), is_control, '?');
-  logger().log(level, spdlog::string_view_t(line));
+void write_line(spdlog::level::level_enum level, const std::string& line) {
+  const std::string shown = printable(line);
+  logger().log(level, spdlog::string_view_t(shown));
 }
 
 }  // namespace

@@ -13,6 +13,7 @@
 #include "log.hpp"
 #include "sober/report/evidence_report.hpp"
 #include "sober/report/text_layout.hpp"
+#include "sober/tables/printable.hpp"
 
 namespace sober::app {
 namespace {
@@ -125,7 +126,7 @@ void Progress::draw_bar(const std::string& activity) {
     if (!part.empty()) line += "  " + part;
   }
   // A line that wraps could not be drawn over.
-  std::fputs(("\r" + line.substr(0, terminal_width() - 1) + "\033[K").c_str(), stderr);
+  std::fputs(("\r" + printable(line).substr(0, terminal_width() - 1) + "\033[K").c_str(), stderr);
   bar_is_drawn_ = true;
   since_drawn_.lap();
 }

@@ -9,6 +9,7 @@
 #include "batch_output.hpp"
 #include "command.hpp"
 #include "log.hpp"
+#include "results_input.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/experiment/suggest.hpp"
@@ -36,11 +37,11 @@ void log_findings(const Table& table, const Results& results, const Problem& pro
 }
 
 ExitStatus suggest(const Arguments& arguments) {
-  const ExperimentConfig config = load_config(arguments);
+  ExperimentConfig config = load_config(arguments);
+  const ResultsInput input = read_results_input(arguments, config);
   const Problem& problem = config.problem;
-  const bool has_results = !arguments.results.empty();
-  const Table table =
-      has_results ? read_results_table(arguments.results, problem, arguments.sheet) : Table("", "");
+  const Table& table = input.rows();
+  const bool has_results = !table.source().empty();
   const Results results = read_results(table, problem);
   const BatchOutput output(arguments, config, results);
   log_row_warnings(results.warnings);
@@ -60,7 +61,7 @@ ExitStatus suggest(const Arguments& arguments) {
         "The method found too few new points, so the last {} of the batch are drawn evenly from the prior.",
         padded));
   }
-  output.write(table, batch.points);
+  output.write(input.layout, batch.points);
   log_progress(fmt::format("Suggested {}{}{}{}", batch.points.cols(),
                            batch.points.cols() == 1 ? " point" : " points",
                            table.rows() == 0 ? ", as a space-filling design" : "",

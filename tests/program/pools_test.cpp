@@ -198,8 +198,6 @@ TEST_CASE_FIXTURE(PoolFolder, "pools: suggest matches results by row or by SMILE
   check_refused(suggest, {"r.csv, row 2", "'CCO' is not what the pool has in its row 3"});
   write("r.csv", "row,score\n2,2\n");
   check_refused(suggest, {"no usable row 2"});
-  write("r.csv", "smiles,score\nCCBr,2\n");
-  check_refused(suggest, {"r.csv, row 2", "'CCBr'"});
 }
 
 TEST_CASE_FIXTURE(PoolFolder, "pools: evaluate finds rows by their features") {

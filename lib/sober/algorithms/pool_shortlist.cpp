@@ -38,7 +38,10 @@ Vector coverage(const Posterior& model, Index rows, Rng& rng) {
 Matrix best_allowed_rows(const Request& request, Vector merits, Index count) {
   if (!request.allow_replicates) {
     for (const Matrix* tried : {&request.history.points, &request.history.failed, &request.history.pending}) {
-      for (const Index position : pool_positions(*tried)) merits[position] = -kInfinity;
+      for (const Index position : pool_positions(*tried)) {
+        // A result may lie outside the pool, past its candidates.
+        if (position < merits.size()) merits[position] = -kInfinity;
+      }
     }
   }
   Indices best = largest(merits, count);

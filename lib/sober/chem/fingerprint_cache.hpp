@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "sober/chem/morgan.hpp"
@@ -18,5 +19,11 @@ std::filesystem::path standard_cache_folder();
 /// SMILES are not worth a file.
 BitRows cached_fingerprints(const std::vector<std::string>& smiles, const MorganOptions& options,
                             const std::filesystem::path& folder, const LoadReporter& reporter);
+
+/// canonical_smiles or molfile_smiles of each text, in parallel, and cached in the same way.
+std::vector<std::string> cached_canonical_smiles(const std::vector<std::string_view>& smiles,
+                                                 const std::filesystem::path& folder);
+std::vector<std::string> cached_molfile_smiles(const std::vector<std::string_view>& molfiles,
+                                               const std::filesystem::path& folder);
 
 }  // namespace sober

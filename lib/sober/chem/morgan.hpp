@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "sober/core/bit_rows.hpp"
@@ -32,5 +33,13 @@ std::string rdkit_version();
 /// a time. Throws InputError in a build without RDKit.
 BitRows morgan_fingerprints(const std::vector<std::string>& smiles, const MorganOptions& options = {},
                             const std::function<void(Index)>& progress = {});
+
+/// A text that every spelling of a structure shares, and that stereoisomers do not: the canonical SMILES,
+/// with any stereo groups as a CXSMILES extension. Empty where there is no fingerprint. It may be called from
+/// several threads, and throws InputError in a build without RDKit.
+std::string canonical_smiles(std::string_view smiles);
+
+/// Likewise for a molfile of version 2000 or 3000. Empty if it is damaged, or is no valid molecule.
+std::string molfile_smiles(std::string_view molfile);
 
 }  // namespace sober

@@ -17,7 +17,10 @@ constexpr const char* kPoolRowName = "row";
 
 }  // namespace
 
-Pool::Pool(Molecules molecules, Indices rows) : molecules_(std::move(molecules)), rows_(std::move(rows)) {
+Pool::Pool(Molecules molecules, Indices rows, PoolNames names)
+    : molecules_(std::make_shared<const Molecules>(std::move(molecules))),
+      rows_(std::move(rows)),
+      names_(std::move(names)) {
   const BitRows& fingerprints = molecules_->fingerprints;
   number_rows(std::ssize(molecules_->smiles));
   if (fingerprints.size() != size()) throw InputError("a pool needs one fingerprint for each SMILES");
@@ -30,7 +33,10 @@ Pool::Pool(Molecules molecules, Indices rows) : molecules_(std::move(molecules))
   }
 }
 
-Pool::Pool(FeatureTable features, Indices rows) : features_(std::move(features)), rows_(std::move(rows)) {
+Pool::Pool(FeatureTable features, Indices rows, PoolNames names)
+    : features_(std::make_shared<const FeatureTable>(std::move(features))),
+      rows_(std::move(rows)),
+      names_(std::move(names)) {
   number_rows(features_->points.cols());
   if (features_->points.rows() != features_->space.dimension())
     throw InputError("a pool needs one value of each feature in each row");
@@ -48,30 +54,84 @@ void Pool::number_rows(Index count) {
   }
   if (size() != count || std::ranges::adjacent_find(rows_, std::greater_equal<>()) != rows_.end())
     throw InputError("a pool needs one row number for each candidate, in ascending order");
+  if ((names_.shows_ids || !names_.ids.empty()) && std::ssize(names_.ids) != count)
+    throw InputError("a pool with ids needs one for each candidate");
+}
+
+Index Pool::known() const {
+  return molecules_ ? std::ssize(molecules_->smiles) : features_->points.cols();
 }
 
 std::optional<Index> Pool::position_of_row(double row) const {
   const auto as_real = [](Index number) { return static_cast<double>(number); };
   const auto found = std::ranges::lower_bound(rows_, row, {}, as_real);
-  if (found == rows_.end() || as_real(*found) != row) return std::nullopt;
-  return found - rows_.begin();
+  if (found != rows_.end() && as_real(*found) == row) return found - rows_.begin();
+  const auto merged = std::ranges::lower_bound(names_.merged, row, {},
+                                               [&](const MergedRow& other) { return as_real(other.row); });
+  if (merged != names_.merged.end() && as_real(merged->row) == row) return merged->position;
+  return std::nullopt;
 }
 
 std::vector<std::string> Pool::column_names() const {
-  if (molecules_) return {kPoolRowName, molecules_->column};
   std::vector<std::string> names = {kPoolRowName};
+  if (names_.shows_ids) names.push_back(names_.id_column);
+  if (molecules_) {
+    names.push_back(molecules_->column);
+    return names;
+  }
   for (const Variable& variable : features_->space.variables()) names.push_back(variable.name);
   return names;
 }
 
 std::vector<ShownValue> Pool::shown(Index position) const {
-  std::vector<ShownValue> values = {{.number = static_cast<double>(row(position))}};
-  if (molecules_) return {values[0], {molecules_->smiles[position]}};
+  // An outside row has neither a number nor an id.
+  std::vector<ShownValue> values(names_.shows_ids ? 2 : 1);
+  if (position < size()) {
+    values[0].number = static_cast<double>(row(position));
+    if (names_.shows_ids) values[1].label = names_.ids[position];
+  }
+  if (molecules_) {
+    values.push_back({molecules_->smiles[position]});
+    return values;
+  }
   for (ShownValue value : features_->space.shown(features_->points.col(position))) {
     value.is_exact = true;
     values.push_back(value);
   }
   return values;
+}
+
+Pool Pool::with_ids_shown(std::string column) const {
+  if (names_.ids.empty()) throw InputError("the pool has no ids to show");
+  Pool copy = *this;
+  copy.names_.id_column = std::move(column);
+  copy.names_.shows_ids = true;
+  return copy;
+}
+
+Pool Pool::with_outside_molecules(const Molecules& outside) const {
+  if (!molecules_ || outside.fingerprints.words() != molecules_->fingerprints.words() ||
+      outside.fingerprints.size() != std::ssize(outside.smiles))
+    throw InputError("molecules outside a pool need fingerprints like those in it");
+  const Index words = outside.fingerprints.words();
+  const Index count = outside.fingerprints.size();
+  Molecules all{molecules_->column, molecules_->smiles, BitRows(known() + count, 64 * words),
+                molecules_->radius, molecules_->bits};
+  all.smiles.insert(all.smiles.end(), outside.smiles.begin(), outside.smiles.end());
+  std::copy_n(molecules_->fingerprints.row(0), known() * words, all.fingerprints.row(0));
+  std::copy_n(outside.fingerprints.row(0), count * words, all.fingerprints.row(known()));
+  Pool copy = *this;
+  copy.molecules_ = std::make_shared<const Molecules>(std::move(all));
+  return copy;
+}
+
+Pool Pool::with_outside_features(const FeatureTable& outside) const {
+  if (!features_ || outside.points.rows() != features_->points.rows())
+    throw InputError("rows outside a pool need the features of those in it");
+  Pool copy = *this;
+  copy.features_ = std::make_shared<const FeatureTable>(
+      FeatureTable{outside.space, side_by_side(features_->points, outside.points)});
+  return copy;
 }
 
 Space Space::of_pool(std::shared_ptr<const Pool> pool) {

@@ -17,6 +17,9 @@ struct Molecules {
   std::vector<std::string> smiles = {};
   /// Each has at least one bit on.
   BitRows fingerprints = {};
+  /// How the Morgan fingerprints were made, so that further molecules can get theirs; no bits if unknown.
+  Index radius = 0;
+  Index bits = 0;
 };
 
 struct FeatureTable {
@@ -26,33 +29,70 @@ struct FeatureTable {
   Matrix points;
 };
 
+/// A row of the pool's file that repeats an earlier one, and so is no candidate of its own.
+struct MergedRow {
+  Index row = 0;
+  /// That of the candidate which it repeats.
+  Index position = 0;
+  std::string id = {};
+};
+
+/// What else a candidate may be called than by its own row.
+struct PoolNames {
+  std::string id_column = {};
+  /// One for each candidate, or none.
+  std::vector<std::string> ids = {};
+  /// Whether the id is a part of a point. If not, it only serves to match results.
+  bool shows_ids = false;
+  /// By ascending row.
+  std::vector<MergedRow> merged = {};
+  /// Columns of the file that nothing reads, for messages.
+  std::vector<std::string> unused_columns = {};
+};
+
 /// A finite list of candidates, which are molecules or rows of features. It holds no value of the objective.
 /// In a Space, a point is one coordinate: the candidate's position, from 0. Users know a candidate by its
-/// row, from 1, which also counts the rows of their file that were left out.
+/// row, from 1, which also counts the rows of their file that were left out or merged.
 class Pool {
  public:
   /// `rows` ascend; empty stands for 1, 2, 3, … Both throw InputError if the parts do not fit together.
-  explicit Pool(Molecules molecules, Indices rows = {});
-  explicit Pool(FeatureTable features, Indices rows = {});
+  explicit Pool(Molecules molecules, Indices rows = {}, PoolNames names = {});
+  explicit Pool(FeatureTable features, Indices rows = {}, PoolNames names = {});
 
+  /// The number of candidates.
   [[nodiscard]] Index size() const { return std::ssize(rows_); }
-  [[nodiscard]] Index row(Index position) const { return rows_[position]; }
+  /// The candidates and, after them, the outside rows: those that only results have.
+  [[nodiscard]] Index known() const;
+  /// 0 for an outside row.
+  [[nodiscard]] Index row(Index position) const { return position < size() ? rows_[position] : 0; }
+  /// A merged row gives the candidate that it repeats.
   [[nodiscard]] std::optional<Index> position_of_row(double row) const;
 
-  /// Exactly one of the two is there.
-  [[nodiscard]] const Molecules* molecules() const { return molecules_ ? &*molecules_ : nullptr; }
-  [[nodiscard]] const FeatureTable* features() const { return features_ ? &*features_ : nullptr; }
+  [[nodiscard]] const PoolNames& names() const { return names_; }
 
-  /// How a point is shown: `row`, then the SMILES or the features.
+  /// Exactly one of the two is there. It has an entry for each known position.
+  [[nodiscard]] const Molecules* molecules() const { return molecules_.get(); }
+  [[nodiscard]] const FeatureTable* features() const { return features_.get(); }
+
+  /// How a point is shown: `row`, any id, then the SMILES or the features.
   [[nodiscard]] std::vector<std::string> column_names() const;
   [[nodiscard]] std::vector<ShownValue> shown(Index position) const;
+
+  /// The same pool, whose points carry their ids in a column of this name.
+  [[nodiscard]] Pool with_ids_shown(std::string column) const;
+  /// Copies with further outside rows. The space of `outside` replaces the pool's, and must keep the
+  /// candidates' coordinates.
+  [[nodiscard]] Pool with_outside_molecules(const Molecules& outside) const;
+  [[nodiscard]] Pool with_outside_features(const FeatureTable& outside) const;
 
  private:
   void number_rows(Index count);
 
-  std::optional<Molecules> molecules_;
-  std::optional<FeatureTable> features_;
+  // Shared, so that a copy of a large pool is cheap.
+  std::shared_ptr<const Molecules> molecules_;
+  std::shared_ptr<const FeatureTable> features_;
   Indices rows_;
+  PoolNames names_;
 };
 
 /// The positions that a pool's points stand for, and the reverse.

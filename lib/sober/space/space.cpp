@@ -8,6 +8,7 @@
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/space/constraints/feasible_set.hpp"
+#include "sober/space/pool.hpp"
 #include "sober/space/stratify.hpp"
 
 namespace sober {
@@ -155,6 +156,9 @@ Matrix Space::clamped_from_unit(const MatrixView& units) const {
 }
 
 std::optional<std::string> Space::impossible_variable(const VectorView& point) const {
+  if (pool_ && point[0] >= 0 && point[0] < static_cast<double>(pool_->known()) &&
+      point[0] == std::floor(point[0]))
+    return std::nullopt;
   for (Index i = 0; i < dimension(); ++i) {
     const Variable& current = variable(i);
     const bool has_scale = has_geometry() && current.is_ordered();

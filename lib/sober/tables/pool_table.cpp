@@ -1,21 +1,33 @@
 #include "sober/tables/pool_table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <limits>
 #include <map>
 #include <string_view>
+#include <unordered_map>
 #include <utility>
 
 #include "sober/chem/fingerprint_cache.hpp"
+#include "sober/chem/same_structure.hpp"
 #include "sober/core/error.hpp"
+#include "sober/core/selection.hpp"
 #include "sober/tables/cell_text.hpp"
+#include "sober/tables/pool_ids.hpp"
+#include "sober/tables/sdf_file.hpp"
 
 namespace sober {
 namespace {
 
-constexpr std::size_t kMostExplainedRows = 20;
+// Up to this many rows that are left out get a notice each. More get one in all, which lists their numbers.
+constexpr std::size_t kMostExplainedRows = 3;
+constexpr std::size_t kMostListedRows = 100;
+constexpr std::array<std::string_view, 7> kPendingWords = {"pending", "planned", "todo", "to do",
+                                                           "tbd",     "not run", "?"};
 
 /// How spreadsheets, R and pandas write a number that is not there.
 bool is_missing_number(std::string_view cell) {
@@ -33,35 +45,110 @@ Indices usable_pool_rows(const Table& table, const std::map<Index, std::string>&
     return fmt::format("{}, row {} (line {}): {}", table.source(), row + 1, table.line(row), faults.at(row));
   };
   if (faults.size() == table.rows()) throw InputError(describe(0) + ", and no other row can be used either");
-  Indices usable;
-  std::size_t explained = 0;
-  std::string others;
-  for (Index row = 0; row < static_cast<Index>(table.rows()); ++row) {
-    if (!faults.contains(row)) {
-      usable.push_back(row);
-    } else if (explained++ < kMostExplainedRows) {
-      reporter.notice(describe(row) + ". It is left out.");
-    } else {
-      others.append(others.empty() ? "" : ", ").append(std::to_string(row + 1));
-    }
+  Indices usable = first_indices(static_cast<Index>(table.rows()));
+  std::erase_if(usable, [&](Index row) { return faults.contains(row); });
+  if (faults.size() <= kMostExplainedRows) {
+    for (const auto& fault : faults) reporter.notice(describe(fault.first) + ". It is left out.");
+    return usable;
   }
-  if (!others.empty()) {
-    reporter.notice(fmt::format("{}: {} rows are left out in all. The others are {}.", table.source(),
-                                faults.size(), others));
-  }
+  Indices listed;
+  for (auto fault = std::next(faults.begin()); fault != faults.end() && listed.size() < kMostListedRows;
+       ++fault)
+    listed.push_back(fault->first + 1);
+  reporter.notice(fmt::format("{}. It is one of {} rows that are left out; the others are {}{}.",
+                              describe(faults.begin()->first), faults.size(), fmt::join(listed, ", "),
+                              listed.size() + 1 < faults.size() ? " and more" : ""));
   return usable;
 }
 
-Indices counted_from_one(Indices rows) {
-  for (Index& row : rows) ++row;
-  return rows;
+struct Candidates {
+  /// Positions among the usable rows.
+  Indices kept;
+  /// As Pool takes them.
+  Indices rows;
+  PoolNames names;
+};
+
+/// `firsts` has, for each usable row, the position among them of the first that has the same `content`.
+Candidates merge_repeated_rows(const Table& table, const Indices& usable, const Indices& firsts,
+                               const std::vector<std::size_t>& content_columns, const PoolColumns& others,
+                               const LoadReporter& reporter, std::string_view content) {
+  Candidates found;
+  PoolNames& names = found.names;
+  std::vector<std::size_t> unused;
+  const auto objective = others.objective.empty() ? std::nullopt : table.find_column(others.objective);
+  for (std::size_t column = 0; column < table.columns(); ++column) {
+    if (column == objective || std::ranges::count(content_columns, column) > 0) continue;
+    unused.push_back(column);
+    names.unused_columns.push_back(table.names()[column]);
+  }
+  std::optional<std::size_t> id_column;
+  names.shows_ids = !others.id.empty();
+  if (!table.has_header() && !unused.empty()) {
+    id_column = unused[0];
+    names.id_column = names.shows_ids ? others.id : "id";
+  } else {
+    id_column = names.shows_ids ? table.column(others.id) : evident_id_column(table, unused);
+    if (id_column) names.id_column = names.shows_ids ? others.id : table.names()[*id_column];
+  }
+
+  Indices positions(usable.size());
+  for (Index i = 0; i < std::ssize(usable); ++i) {
+    const std::string_view id = id_column ? table.text(usable[i], *id_column) : "";
+    positions[i] = firsts[i] == i ? std::ssize(found.kept) : positions[firsts[i]];
+    if (firsts[i] != i) {
+      names.merged.push_back({usable[i] + 1, positions[i], std::string(id)});
+      continue;
+    }
+    found.kept.push_back(i);
+    found.rows.push_back(usable[i] + 1);
+    if (id_column) names.ids.emplace_back(id);
+  }
+  if (!names.merged.empty()) {
+    const MergedRow& first = names.merged.front();
+    reporter.notice(fmt::format(
+        "{}: rows with the same {}, such as rows {} and {}, are one candidate. So {} rows give {} "
+        "candidates.",
+        table.source(), content, found.rows[first.position], first.row, usable.size(), found.kept.size()));
+  }
+  return found;
 }
 
-std::string smiles_fault(const std::string& smiles) {
-  if (smiles.empty()) return "the SMILES is blank";
+std::string smiles_fault(const Table& table, const std::string& smiles) {
   if (smiles.size() > kLongestSmiles)
     return "the SMILES is longer than the limit of " + std::to_string(kLongestSmiles) + " characters";
+  if (is_sdf_file(table.source())) return "its molfile is damaged, empty or not a valid molecule";
+  if (smiles.empty()) return "the SMILES is blank";
   return quoted_excerpt(smiles) + " is not the SMILES of a valid molecule";
+}
+
+/// `positions` ascend.
+void keep_molecules(Molecules& molecules, const Indices& positions) {
+  molecules.fingerprints.keep(positions);
+  for (Index i = 0; i < std::ssize(positions); ++i) {
+    if (positions[i] != i) molecules.smiles[i] = std::move(molecules.smiles[positions[i]]);
+  }
+  molecules.smiles.resize(positions.size());
+}
+
+Indices first_with_same_features(const Matrix& points) {
+  std::unordered_map<std::string_view, Index> seen(points.cols());
+  Indices firsts(points.cols());
+  for (Index j = 0; j < points.cols(); ++j) {
+    const std::string_view bytes(reinterpret_cast<const char*>(points.col(j).data()),
+                                 sizeof(double) * points.rows());
+    firsts[j] = seen.try_emplace(bytes, j).first->second;
+  }
+  return firsts;
+}
+
+/// NaN unless the row has been run, and has not failed.
+double pool_cell_value(const Table& table, std::size_t row, std::size_t column) {
+  if (const std::optional<double> number = table.try_number(row, column)) return *number;
+  const std::string_view cell = table.text(row, column);
+  if (!is_untried_cell(cell) && !is_missing_number(cell) && folded_name(cell) != "failed")
+    table.refuse(row, column, quoted_excerpt(cell) + " is not a number, nor 'failed', 'pending' or empty");
+  return std::numeric_limits<double>::quiet_NaN();
 }
 
 bool holds_mostly_numbers(const Table& table, std::size_t column) {
@@ -111,61 +198,88 @@ Variable read_category_feature(const Table& table, const std::string& name, cons
 }  // namespace
 
 Pool read_molecule_pool(const Table& table, const std::string& smiles_column, const MorganOptions& options,
-                        const std::filesystem::path& cache_folder, const LoadReporter& reporter) {
-  const std::size_t column = !table.has_header() && table.columns() <= 1 ? 0 : table.column(smiles_column);
+                        const std::filesystem::path& cache_folder, const LoadReporter& reporter,
+                        const PoolColumns& others) {
+  const std::size_t column = !table.has_header() && table.columns() <= 2 ? 0 : table.column(smiles_column);
   std::vector<std::string> smiles(table.rows());
   for (std::size_t row = 0; row < table.rows(); ++row) smiles[row] = table.text(row, column);
-  Molecules molecules{smiles_column, {}, cached_fingerprints(smiles, options, cache_folder, reporter)};
+  BitRows fingerprints = cached_fingerprints(smiles, options, cache_folder, reporter);
   std::map<Index, std::string> faults;
   for (Index row = 0; row < std::ssize(smiles); ++row) {
-    if (molecules.fingerprints.is_blank(row)) faults[row] = smiles_fault(smiles[row]);
+    if (fingerprints.is_blank(row)) faults[row] = smiles_fault(table, smiles[row]);
   }
+  Molecules molecules{smiles_column, std::move(smiles), std::move(fingerprints), options.radius,
+                      options.bits};
   const Indices usable = usable_pool_rows(table, faults, reporter);
-  molecules.fingerprints.keep(usable);
-  molecules.smiles.reserve(usable.size());
-  for (const Index row : usable) molecules.smiles.push_back(std::move(smiles[row]));
-  return Pool(std::move(molecules), counted_from_one(usable));
+  keep_molecules(molecules, usable);
+  Candidates candidates = merge_repeated_rows(
+      table, usable, first_with_same_structure(molecules.smiles, molecules.fingerprints, cache_folder),
+      {column}, others, reporter, "structure");
+  keep_molecules(molecules, candidates.kept);
+  return Pool(std::move(molecules), std::move(candidates.rows), std::move(candidates.names));
 }
 
 Pool read_feature_pool(const Table& table, const std::vector<std::string>& features,
-                       const std::vector<std::string>& categorical, const LoadReporter& reporter) {
+                       const std::vector<std::string>& categorical, const LoadReporter& reporter,
+                       const PoolColumns& others) {
   std::vector<bool> numeric;
+  std::vector<std::size_t> feature_columns;
   std::map<Index, std::string> faults;
   for (const std::string& name : features) {
-    const std::size_t column = table.column(name);
+    const std::size_t column = feature_columns.emplace_back(table.column(name));
     numeric.push_back(std::ranges::find(categorical, name) == categorical.end() &&
                       holds_mostly_numbers(table, column));
-    for (Index row = 0; row < static_cast<Index>(table.rows()); ++row) {
-      const std::string_view cell = table.text(row, column);
-      if (numeric.back() ? is_missing_number(cell) : cell.empty())
+    for (Index row = 0; numeric.back() && row < static_cast<Index>(table.rows()); ++row) {
+      if (is_missing_number(table.text(row, column)))
         faults.emplace(row, "it has no value of " + quoted_excerpt(name));
     }
   }
   const Indices usable = usable_pool_rows(table, faults, reporter);
   std::vector<Variable> variables;
+  std::vector<std::string> with_empty_cells;
   Matrix points(std::ssize(features), std::ssize(usable));
   Vector values(points.cols());
   for (Index i = 0; i < points.rows(); ++i) {
     variables.push_back(
         (numeric[i] ? read_number_feature : read_category_feature)(table, features[i], usable, values));
     points.row(i) = values.transpose();
+    if (std::ranges::count(variables.back().categories, "", &Category::label) > 0)
+      with_empty_cells.push_back(quoted_excerpt(features[i]));
   }
   if (points.cols() > 1 && std::ranges::all_of(variables, &Variable::is_fixed))
     throw InputError(table.source() + ": every row has the same features");
-  return Pool(FeatureTable{Space(std::move(variables)), std::move(points)}, counted_from_one(usable));
+  if (!with_empty_cells.empty()) {
+    reporter.notice(fmt::format("{}: an empty cell of {} is a category of its own.", table.source(),
+                                fmt::join(with_empty_cells, " or ")));
+  }
+  Candidates candidates = merge_repeated_rows(table, usable, first_with_same_features(points),
+                                              feature_columns, others, reporter, "features");
+  if (!candidates.names.merged.empty()) points = columns(points, candidates.kept);
+  return Pool(FeatureTable{Space(std::move(variables)), std::move(points)}, std::move(candidates.rows),
+              std::move(candidates.names));
+}
+
+bool is_pending_word(std::string_view cell) {
+  return std::ranges::count(kPendingWords, folded_name(cell)) > 0;
+}
+
+bool is_untried_cell(std::string_view cell) {
+  // As in results, nan is what a run gave.
+  return is_missing_number(cell) ? folded_name(cell) != "nan" : is_pending_word(cell);
 }
 
 Vector read_pool_values(const Table& table, std::size_t column, const Pool& pool) {
-  Vector values(pool.size());
-  for (Index i = 0; i < values.size(); ++i) {
-    const auto row = static_cast<std::size_t>(pool.row(i) - 1);
-    const std::string_view cell = table.text(row, column);
-    const std::optional<double> number = table.try_number(row, column);
-    if (!number && !is_missing_number(cell) && folded_name(cell) != "failed")
-      table.refuse(row, column, quoted_excerpt(cell) + " is not a number, nor 'failed' or empty");
-    values[i] = number.value_or(std::numeric_limits<double>::quiet_NaN());
+  Vector means(pool.size());
+  for (Index i = 0; i < means.size(); ++i) means[i] = pool_cell_value(table, pool.row(i) - 1, column);
+  Vector counts = means.array().isFinite().cast<double>();
+  for (const MergedRow& merged : pool.names().merged) {
+    const double value = pool_cell_value(table, merged.row - 1, column);
+    if (!std::isfinite(value)) continue;
+    double& mean = means[merged.position];
+    const double count = ++counts[merged.position];
+    mean = count == 1 ? value : mean + (value - mean) / count;
   }
-  return values;
+  return means;
 }
 
 }  // namespace sober

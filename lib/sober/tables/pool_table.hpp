@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "sober/chem/morgan.hpp"
@@ -10,20 +11,37 @@
 #include "sober/tables/table.hpp"
 
 /// Pools from tables. A row that cannot be a candidate is reported and left out; every other fault throws
-/// InputError. No other column is looked at than those that are named.
+/// InputError. Rows of the same structure or features are one candidate.
 namespace sober {
 
 inline constexpr std::size_t kMostPoolCategories = 1000;
 
-/// A table of one column without a header is all SMILES.
+/// The columns that say nothing of what a candidate is.
+struct PoolColumns {
+  /// That of identifiers, which points then carry. If empty, one that is evidently such serves to match
+  /// results.
+  std::string id = {};
+  std::string objective = {};
+};
+
+/// A table without a header has the SMILES, and perhaps then their ids.
 Pool read_molecule_pool(const Table& table, const std::string& smiles_column, const MorganOptions& options,
-                        const std::filesystem::path& cache_folder, const LoadReporter& reporter);
+                        const std::filesystem::path& cache_folder, const LoadReporter& reporter,
+                        const PoolColumns& others = {});
 
-/// A feature is a number unless it is listed in `categorical`, or most of its cells are words.
+/// A feature is a number unless it is listed in `categorical`, or most of its cells are words. An empty cell
+/// is a category of its own.
 Pool read_feature_pool(const Table& table, const std::vector<std::string>& features,
-                       const std::vector<std::string>& categorical, const LoadReporter& reporter);
+                       const std::vector<std::string>& categorical, const LoadReporter& reporter,
+                       const PoolColumns& others = {});
 
-/// The column's value for each of the pool's candidates; NaN where it is missing or `failed`.
+/// `PENDING`, `TBD` and the like.
+bool is_pending_word(std::string_view cell);
+/// Whether a cell of a pool's objective says that its row has not been run: such a word, `NA` or nothing.
+bool is_untried_cell(std::string_view cell);
+
+/// For each of the pool's candidates, the mean of the column over its rows; NaN where each is untried or
+/// `failed`.
 Vector read_pool_values(const Table& table, std::size_t column, const Pool& pool);
 
 }  // namespace sober

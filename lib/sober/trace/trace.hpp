@@ -59,6 +59,9 @@ struct Iteration {
   std::map<Index, std::string> failures;
   double overhead_seconds = 0;
   double evaluation_seconds = 0;
+  /// A pool's points as JSON, if the round was read from a file. They are written back as they were, since a
+  /// row that was picked then may now be merged into another.
+  std::string saved_points = {};
 };
 
 /// The totals of a run so far.

@@ -89,6 +89,7 @@ void read_round_points(const Json& json, const Space& space, Iteration& iteratio
   for (Index j = 0; j < iteration.values.size(); ++j) {
     iteration.batch.points.col(j) = point_from_json(space, json.at("points").at(j));
   }
+  if (space.pool()) iteration.saved_points = json_text(json.at("points"));
   read_target(json, space, iteration.batch);
 }
 

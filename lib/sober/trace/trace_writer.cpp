@@ -40,6 +40,7 @@ Json trace_round_json(const Iteration& iteration, const RunResult& result, const
   json["points"] = Json::array();
   for (Index j = 0; j < batch.points.cols(); ++j)
     json["points"].push_back(point_to_json(space, batch.points.col(j)));
+  if (!iteration.saved_points.empty()) json["points"] = Json::parse(iteration.saved_points);
   json["values"] = numbers_to_json(iteration.values);
   if (iteration.true_values.size() > 0) json["true_values"] = numbers_to_json(iteration.true_values);
   for (const auto& [position, reason] : iteration.failures) {

@@ -1,7 +1,10 @@
 #include "sober/config/problems/pool_problem.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <utility>
@@ -11,6 +14,7 @@
 #include "sober/problems/replay.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/pool_table.hpp"
+#include "sober/tables/sdf_file.hpp"
 #include "sober/tables/smiles_file.hpp"
 
 namespace sober {
@@ -20,6 +24,8 @@ struct PoolKeys {
   std::filesystem::path file;
   Goal goal = Goal::minimize;
   std::string objective = "value";
+  std::string id;
+  std::string sheet;
   bool molecules = true;
   /// The column of SMILES, or the features.
   std::vector<std::string> columns;
@@ -28,7 +34,7 @@ struct PoolKeys {
 };
 
 void read_molecule_keys(ConfigSection& config, PoolKeys& keys) {
-  if (!config.has("smiles") && !is_smiles_file(keys.file))
+  if (!config.has("smiles") && !is_smiles_file(keys.file) && !is_sdf_file(keys.file))
     config.refuse_section("a pool needs smiles, the column of its molecules, or features, a list of columns");
   keys.columns = {"smiles"};
   config.text("smiles", keys.columns[0]);
@@ -46,13 +52,16 @@ void read_feature_keys(ConfigSection& config, PoolKeys& keys) {
   }
 }
 
-PoolKeys read_pool_keys(ConfigSection& config) {
+PoolKeys read_pool_keys(ConfigSection& config, std::filesystem::path file) {
   PoolKeys keys;
-  keys.file = config.input_file("file");
+  keys.file = std::move(file);
   keys.molecules = !config.has("features");
   (keys.molecules ? read_molecule_keys : read_feature_keys)(config, keys);
   config.text("objective", keys.objective);
   config.choice("goal", keys.goal, {"minimize", "maximize"});
+  const std::optional<std::string> id = config.optional_text("id");
+  keys.id = id.value_or("");
+  keys.sheet = config.optional_text("sheet").value_or("");
 
   // This also keeps the objective's values out of the features, where an algorithm would see them.
   std::set<std::string> taken = {"row"};
@@ -63,37 +72,75 @@ PoolKeys read_pool_keys(ConfigSection& config) {
     config.refuse(keys.molecules ? "smiles" : "features",
                   quoted_excerpt(name) + " is empty, is listed twice, or is 'row' or the objective");
   }
+  if (id && (id->empty() || taken.contains(column_key(*id))))
+    config.refuse("id", "it must name a column other than 'row', the objective, the SMILES and the features");
   return keys;
 }
 
 Table read_pool_file(const PoolKeys& keys) {
+  if (is_sdf_file(keys.file))
+    return read_sdf_file(keys.file, keys.molecules ? keys.columns[0] : "smiles", keys.id,
+                         standard_cache_folder());
   if (keys.molecules && is_smiles_file(keys.file))
-    return read_smiles_file(keys.file, keys.columns[0], keys.objective);
-  TableOptions options{.expected_columns = keys.columns};
+    return read_smiles_file(keys.file, keys.columns[0], keys.objective, keys.id);
+  TableOptions options{.expected_columns = keys.columns, .sheet = keys.sheet};
   options.expected_columns.push_back(keys.objective);
+  if (!keys.id.empty()) options.expected_columns.push_back(keys.id);
   return read_table(keys.file, options);
+}
+
+/// An empty cell may be a failure in a finished table. A word such as PENDING cannot.
+bool marks_rows_as_pending(const Table& table, std::size_t column) {
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    if (is_pending_word(table.text(row, column))) return true;
+  }
+  return false;
+}
+
+void replay_column(Problem& problem, const Table& table, std::size_t column, ConfigSection& config) {
+  Vector values = read_pool_values(table, column, *problem.space.pool());
+  const Index lacking = values.size() - values.array().isFinite().count();
+  if (lacking == values.size()) return;
+  const std::string objective = quoted_excerpt(problem.objective_name);
+  const auto& notice = config.reporter().notice;
+  if (config.has("command") && marks_rows_as_pending(table, column)) {
+    notice(fmt::format(
+        "{} has rows that are yet to be run, so a run takes every value of {} from problem.command.",
+        table.source(), objective));
+    return;
+  }
+  if (config.has("command")) {
+    notice(fmt::format("{} has values of {}, so they are replayed, and problem.command is not run.",
+                       table.source(), objective));
+  } else if (lacking > 0) {
+    notice(
+        fmt::format("{}: {} of {} candidates have no value of {}. A run replays the file, and counts them as "
+                    "failed; `suggest` chooses among those not yet run.",
+                    table.source(), lacking, values.size(), objective));
+  }
+  replay_values(problem, std::move(values));
 }
 
 }  // namespace
 
 Problem read_pool_problem(ConfigSection& config) {
-  const PoolKeys keys = read_pool_keys(config);
+  const PoolKeys keys = read_pool_keys(config, config.input_file("file"));
   const Table table = read_pool_file(keys);
+  const PoolColumns others{keys.id, keys.objective};
   const auto pool = std::make_shared<const Pool>(
       keys.molecules ? read_molecule_pool(table, keys.columns[0], keys.morgan, standard_cache_folder(),
-                                          config.reporter())
-                     : read_feature_pool(table, keys.columns, keys.categorical, config.reporter()));
+                                          config.reporter(), others)
+                     : read_feature_pool(table, keys.columns, keys.categorical, config.reporter(), others));
   Problem problem{"pool", Space::of_pool(pool), keys.goal};
   problem.objective_name = keys.objective;
-  if (const auto column = table.find_column(keys.objective)) {
-    Vector values = read_pool_values(table, *column, *pool);
-    if (values.array().isFinite().any()) replay_values(problem, std::move(values));
-  }
-  if (problem.objective && config.has("command")) {
-    config.reporter().notice(table.source() + " has values of " + quoted_excerpt(keys.objective) +
-                             ", so they are replayed, and problem.command is not run.");
-  }
+  if (const auto column = table.find_column(keys.objective)) replay_column(problem, table, *column, config);
+  for (const std::string& sentence : table.notices()) config.reporter().notice(sentence);
   return problem;
+}
+
+Table read_pool_table(const std::filesystem::path& file, const ConfigValue& keys) {
+  ConfigSection config(keys, {});
+  return read_pool_file(read_pool_keys(config, file));
 }
 
 }  // namespace sober

@@ -1,0 +1,89 @@
+#include "results_input.hpp"
+
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <memory>
+#include <system_error>
+#include <utility>
+
+#include "log.hpp"
+#include "sober/config/problems/pool_problem.hpp"
+#include "sober/tables/cell_text.hpp"
+#include "sober/tables/pool_rows.hpp"
+#include "sober/tables/pool_sheet.hpp"
+#include "sober/tables/results_table.hpp"
+
+namespace sober::app {
+namespace {
+
+Table use_measured_rows(MeasuredRows measured) {
+  log_notice(fmt::format(
+      "{} lists every candidate: its {} measured rows are the results, and {} candidates are untried.",
+      measured.table.source(), measured.table.rows(), measured.untried));
+  return std::move(measured.table);
+}
+
+/// None unless the pool's own file is to be the results.
+std::optional<ResultsInput> input_from_pool_file(const Arguments& arguments, const ExperimentConfig& config) {
+  const Problem& problem = config.problem;
+  const std::filesystem::path& file = config.input_files.at("problem.file");
+  const ConfigValue& keys = *config.resolved.find("problem");
+  const ConfigValue* sheet = keys.find("sheet");
+  std::error_code error;
+  const bool is_named = std::filesystem::equivalent(arguments.results, file, error) &&
+                        (arguments.sheet.empty() || (sheet != nullptr && sheet->text == arguments.sheet));
+  // Only then can the file have values, and a large one is not read again for nothing.
+  if (!is_named && !problem.objective && config.command.arguments.empty()) return std::nullopt;
+  Table table = read_pool_table(file, keys);
+  const std::optional<std::size_t> column = table.find_column(problem.objective_name);
+  if (!column) return std::nullopt;
+  const Index untried = count_untried_candidates(table, *column, *problem.space.pool());
+  if (!is_named) {
+    if (untried == problem.space.pool()->size()) return std::nullopt;
+    if (untried == 0 && arguments.results.empty())
+      log_progress(table.source() +
+                   " has a value for every candidate, so it is one to replay, and its values are not used.");
+    if (untried > 0 && !arguments.results.empty())
+      log_notice("Only --results is used, and not the values in " + table.source() + ".");
+    if (untried == 0 || !arguments.results.empty()) return std::nullopt;
+  }
+  ResultsInput input;
+  input.measured = use_measured_rows(measured_rows_of_pool_file(table, *column, *problem.space.pool()));
+  // A batch is not appended to such a sheet, so its layout matters only on request.
+  if (arguments.match_results) input.layout = std::move(table);
+  return input;
+}
+
+void show_evident_ids(const Arguments& arguments, const Table& table, Problem& problem) {
+  const std::shared_ptr<const Pool> pool = problem.space.pool();
+  if (pool->names().shows_ids || pool->names().ids.empty() || table.columns() == 0) return;
+  const PoolMatch match = match_pool_table(table, *pool);
+  if (match.id_column.empty() || (match.has_content && !arguments.match_results)) return;
+  if (!match.has_content) {
+    log_notice(fmt::format(
+        "{}: its column {} is matched to the pool's ids. To have them in every batch, set problem.id: {}",
+        table.source(), quoted_excerpt(match.id_column), pool->names().id_column));
+  }
+  problem.space = Space::of_pool(std::make_shared<const Pool>(pool->with_ids_shown(match.id_column)));
+}
+
+}  // namespace
+
+ResultsInput read_results_input(const Arguments& arguments, ExperimentConfig& config) {
+  Problem& problem = config.problem;
+  std::optional<ResultsInput> own =
+      problem.space.pool() ? input_from_pool_file(arguments, config) : std::nullopt;
+  ResultsInput input = own ? std::move(*own) : ResultsInput();
+  if (!own && !arguments.results.empty())
+    input.layout = read_results_table(arguments.results, problem, arguments.sheet);
+  if (!problem.space.pool()) return input;
+  show_evident_ids(arguments, input.layout, problem);
+  const auto column = own ? std::nullopt : input.layout.find_column(problem.objective_name);
+  if (auto measured =
+          column ? measured_rows_of_sheet(input.layout, *column, *problem.space.pool()) : std::nullopt)
+    input.measured = use_measured_rows(std::move(*measured));
+  return input;
+}
+
+}  // namespace sober::app
