@@ -1,4 +1,4 @@
-# A screen of 3,200 molecules with made-up scores, which needs no download.
+# A screen of 3,010 molecules with made-up scores, which needs no download.
 problem: {name: pool, file: library_generated.csv, smiles: smiles, objective: score, goal: minimize}
 algorithms: [sober]
 batch_size: 20

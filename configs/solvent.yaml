@@ -1,4 +1,4 @@
-# The most polar of QM9's 133,303 molecules. scripts/fetch_data.sh downloads them.
+# The most polar of QM9's 133,082 distinct molecules. scripts/fetch_data.sh downloads them.
 problem: {name: pool, file: QM9_dipole.csv, smiles: smiles, objective: dipole, goal: maximize}
 algorithms: [sober]
 batch_size: 200

@@ -272,6 +272,12 @@ TEST_CASE_FIXTURE(PoolInputs, "pool inputs: an empty category is a value of its 
   for (const char* results :
        {"heat,additive,score\n20,,1\n60,LiCl,2\n", "row,heat,additive,score\n1,20,,1\n4,,,2\n"})
     CHECK(rows_of_batch(suggest_after(results)) == Lines{"2,20,LiCl,", "3,60,,"});
+
+  write("l.csv", "base,additive,cost\nKOH,LiCl,1\nNaOH,,2\nTotal,,3\nPrices as of May,,\n");
+  configure("file: l.csv, features: [base, additive]");
+  const ProgramResult with_footer = suggest();
+  CHECK(rows_of_batch(with_footer) == Lines{"1,KOH,LiCl,", "2,NaOH,,"});
+  check_mentions(with_footer.errors, {"'Total' is taken for a total"});
 }
 
 TEST_CASE_FIXTURE(PoolInputs, "pool inputs: many rows that are left out make one notice") {

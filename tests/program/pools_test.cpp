@@ -124,7 +124,7 @@ TEST_CASE_FIXTURE(PoolFolder,
       sum += top_share_of(trace_in(*this, "results/c/" + label + "/seed-" + seed + ".json"));
     return sum / 4;
   };
-  // Chance finds 240 / 3,200 of them.
+  // Chance finds 240 / 3,010 of them.
   CHECK(mean_share("sober") > 0.22);
   CHECK(mean_share("sober-lfi") > 0.15);
   CHECK(mean_share("random") < 0.15);

@@ -25,9 +25,15 @@ namespace {
 
 // Up to this many rows that are left out get a notice each. More get one in all, which lists their numbers.
 constexpr std::size_t kMostExplainedRows = 3;
+// A reagent's name may have two words.
+constexpr std::ptrdiff_t kFewestSpacesOfNote = 2;
+// A longer run of such rows is data.
+constexpr std::size_t kMostFooterRows = 10;
 constexpr std::size_t kMostListedRows = 100;
 constexpr std::array<std::string_view, 7> kPendingWords = {"pending", "planned", "todo", "to do",
                                                            "tbd",     "not run", "?"};
+constexpr std::array<std::string_view, 6> kSummaryWords = {"total", "totals", "grand total",
+                                                           "sum",   "mean",   "average"};
 
 /// How spreadsheets, R and pandas write a number that is not there.
 bool is_missing_number(std::string_view cell) {
@@ -151,6 +157,29 @@ double pool_cell_value(const Table& table, std::size_t row, std::size_t column) 
   return std::numeric_limits<double>::quiet_NaN();
 }
 
+/// A total or a footnote below a table has empty cells too, which must not pass for categories.
+void add_footer_faults(const Table& table, const std::vector<std::size_t>& features,
+                       std::map<Index, std::string>& faults) {
+  for (std::size_t row = table.rows(); row-- > 1 && row + kMostFooterRows >= table.rows();) {
+    std::vector<std::string_view> cells;
+    for (std::size_t column = 0; column < table.columns(); ++column) {
+      if (!table.text(row, column).empty()) cells.push_back(table.text(row, column));
+    }
+    const auto is_empty = [&](std::size_t column) { return table.text(row, column).empty(); };
+    if (cells.empty() || std::ranges::none_of(features, is_empty)) return;
+    const auto repeats_text = [&] {
+      for (std::size_t above = 0; above < row; ++above) {
+        if (table.text(above, 0) == cells[0]) return true;
+      }
+      return false;
+    };
+    const bool is_note =
+        cells.size() == 1 && std::ranges::count(table.text(row, 0), ' ') >= kFewestSpacesOfNote;
+    if ((!is_note && std::ranges::count(kSummaryWords, folded_name(cells[0])) == 0) || repeats_text()) return;
+    faults.emplace(row, quoted_excerpt(cells[0]) + " is taken for a total or a note");
+  }
+}
+
 bool holds_mostly_numbers(const Table& table, std::size_t column) {
   Index lead = 0;
   for (std::size_t row = 0; row < table.rows(); ++row) {
@@ -234,6 +263,7 @@ Pool read_feature_pool(const Table& table, const std::vector<std::string>& featu
         faults.emplace(row, "it has no value of " + quoted_excerpt(name));
     }
   }
+  add_footer_faults(table, feature_columns, faults);
   const Indices usable = usable_pool_rows(table, faults, reporter);
   std::vector<Variable> variables;
   std::vector<std::string> with_empty_cells;
