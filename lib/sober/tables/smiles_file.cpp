@@ -88,6 +88,7 @@ Words words_of_entry(std::string_view line) {
 
 /// An id such as CO or B may be a valid SMILES, but far fewer of them are.
 std::size_t place_of_smiles(const std::vector<Words>& sample) {
+  if (rdkit_version().empty()) return 0;
   const auto count_valid = [&](std::size_t place) {
     return std::ranges::count_if(sample, [&](const Words& words) {
       return !canonical_smiles(smiles_of_word(word_at(words, place))).empty();
