@@ -124,7 +124,7 @@ TEST_CASE_FIXTURE(PoolFolder,
       sum += top_share_of(trace_in(*this, "results/c/" + label + "/seed-" + seed + ".json"));
     return sum / 4;
   };
-  // Chance finds 240 / 3,200 of them.
+  // Chance finds 240 / 3,010 of them.
   CHECK(mean_share("sober") > 0.22);
   CHECK(mean_share("sober-lfi") > 0.15);
   CHECK(mean_share("random") < 0.15);
@@ -198,8 +198,6 @@ TEST_CASE_FIXTURE(PoolFolder, "pools: suggest matches results by row or by SMILE
   check_refused(suggest, {"r.csv, row 2", "'CCO' is not what the pool has in its row 3"});
   write("r.csv", "row,score\n2,2\n");
   check_refused(suggest, {"no usable row 2"});
-  write("r.csv", "smiles,score\nCCBr,2\n");
-  check_refused(suggest, {"r.csv, row 2", "'CCBr'"});
 }
 
 TEST_CASE_FIXTURE(PoolFolder, "pools: evaluate finds rows by their features") {

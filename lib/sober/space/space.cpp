@@ -169,6 +169,9 @@ Space Space::with_retired(Index position, Category category) const {
 }
 
 std::optional<std::string> Space::impossible_variable(const VectorView& point) const {
+  if (pool_ && point[0] >= 0 && point[0] < static_cast<double>(pool_->known()) &&
+      point[0] == std::floor(point[0]))
+    return std::nullopt;
   for (Index i = 0; i < dimension(); ++i) {
     const Variable& current = variable(i);
     const double value = point[i];
