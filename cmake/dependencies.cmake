@@ -15,6 +15,9 @@ pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 pkg_check_modules(NLopt REQUIRED IMPORTED_TARGET nlopt)
 pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(Utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
+pkg_check_modules(LibZip REQUIRED IMPORTED_TARGET libzip)
+pkg_check_modules(Expat REQUIRED IMPORTED_TARGET expat)
+pkg_check_modules(XlsxWriter REQUIRED IMPORTED_TARGET xlsxwriter)
 # Its CMake target has changed its name between versions, and its pkg-config name has not.
 pkg_check_modules(YamlCpp REQUIRED IMPORTED_TARGET yaml-cpp)
 # libsvm has no rule for installing, so each system has its own. Its makefile leaves only a numbered library.

@@ -2,11 +2,14 @@
 
 #include <sys/mman.h>
 #include <unistd.h>
+#include <zip.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
 #include <string>
+#include <string_view>
 
 #include "sober/config/problems/constraint_text.hpp"
 #include "sober/config/problems/dimacs.hpp"
@@ -26,6 +29,30 @@ void feed_table(const std::string& bytes) {
     for (std::size_t column = 0; column < table.columns(); ++column)
       static_cast<void>(table.try_number(row, column));
   }
+}
+
+/// A change to a zip file seldom gets past its checksums. So any other input is taken as the parts of a
+/// workbook, with form feeds between them, and zipped here.
+void feed_workbook(const std::string& bytes) {
+  if (bytes.starts_with("PK")) return feed_table(bytes);
+  zip_source_t* buffer = zip_source_buffer_create(nullptr, 0, 0, nullptr);
+  zip_t* archive = zip_open_from_source(buffer, ZIP_TRUNCATE, nullptr);
+  zip_source_keep(buffer);
+  std::string_view rest = bytes;
+  for (const char* name : {"_rels/.rels", "_rels/book.rels", "book", "strings", "styles", "one", "two"}) {
+    const std::string_view part = rest.substr(0, rest.find('\f'));
+    rest.remove_prefix(std::min(part.size() + 1, rest.size()));
+    const auto index =
+        zip_file_add(archive, name, zip_source_buffer(archive, part.data(), part.size(), 0), 0);
+    zip_set_file_compression(archive, index, ZIP_CM_STORE, 0);
+  }
+  zip_stat_t written;
+  if (zip_close(archive) != 0 || zip_source_stat(buffer, &written) != 0 || zip_source_open(buffer) != 0)
+    std::abort();
+  std::string zipped(written.size, '\0');
+  zip_source_read(buffer, zipped.data(), zipped.size());
+  zip_source_free(buffer);
+  feed_table(zipped);
 }
 
 void feed_dimacs(const std::string& bytes) {

@@ -13,7 +13,8 @@ target_compile_options(sober PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno)
 target_link_libraries(sober
   PUBLIC Eigen3::Eigen PkgConfig::OpenBLAS
   PRIVATE OpenMP::OpenMP_CXX Boost::boost fmt::fmt PkgConfig::LAPACKE PkgConfig::NLopt PkgConfig::Highway
-          PkgConfig::Utf8proc nlohmann_json::nlohmann_json PkgConfig::YamlCpp ZLIB::ZLIB)
+          PkgConfig::Utf8proc nlohmann_json::nlohmann_json PkgConfig::YamlCpp ZLIB::ZLIB
+          PkgConfig::LibZip PkgConfig::Expat PkgConfig::XlsxWriter)
 set_source_files_properties(sober/core/build_info.cpp PROPERTIES COMPILE_DEFINITIONS SOBER_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(sober/config/search_paths.cpp PROPERTIES
   COMPILE_DEFINITIONS SOBER_CHECKOUT="${PROJECT_SOURCE_DIR}")

@@ -1,7 +1,8 @@
 #!/bin/bash
 # Usage: scripts/sanitize.sh [tests] [fuzz [SECONDS]]
 # Builds build-sanitize/ with clang under AddressSanitizer and UndefinedBehaviorSanitizer. Then runs the tests,
-# and fuzzes the table, DIMACS, constraint and trace readers for SECONDS each (300). By default it does both.
+# and fuzzes the table, workbook, DIMACS, constraint and trace readers for SECONDS each (300). By default it
+# does both.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -29,13 +30,15 @@ run_tests() {
 
 # A failing input is left in build-sanitize/fuzz/.
 run_fuzz() {
-  local readers=(table dimacs constraint trace)
+  local readers=(table workbook dimacs constraint trace)
   cmake --build "$folder" --parallel "$(job_count)" --target "${readers[@]/#/fuzz_}"
   cd "$folder/fuzz"
   mkdir -p "${readers[@]}"
   cp "$root"/tests/data/expected/{shekel,hartmann}.csv table
   printf 'Title\r\n\r\nx0;"a ""b""";value\r\n1,5;x;1.234,5\r\n' | tee table/plate.csv | gzip >table/plate.csv.gz
   iconv -t UTF-16 table/plate.csv >table/wide.csv
+  cp "$root"/tests/data/workbooks/lab.xlsx workbook
+  tr '\n' '\f' <"$root"/fuzz/workbook_parts.txt >workbook/parts
   printf 'c old\np wcnf 3 2 9\n9 1 -2 0\n4 3 0\n' >dimacs/old.wcnf
   printf 'h 1 -2 0\n2.5 3 0\n' >dimacs/new.wcnf
   printf '2*a + (b - 3e1)/4 <= x_1 - "flow rate"' >constraint/sum.txt

@@ -12,6 +12,7 @@ namespace {
 
 Matrix legal_points(const Table& table, const Space& space) {
   Matrix points = read_points(table, space);
+  for (const std::string& notice : table.notices()) log_notice(notice);
   for (Index j = 0; j < points.cols(); ++j) {
     if (const auto rule = space.violation(points.col(j))) throw InputError(table.place(j) + ": " + *rule);
   }
@@ -22,8 +23,7 @@ ExitStatus evaluate(const Arguments& arguments) {
   const ExperimentConfig config = load_config(arguments);
   const Problem& problem = config.problem;
   const auto evaluator = make_evaluator(config);
-  TableOptions options;
-  options.expected_columns = problem.space.column_names();
+  const TableOptions options{.expected_columns = problem.space.column_names(), .sheet = arguments.sheet};
   const Table table = read_table(arguments.points, options);
   const Matrix points = legal_points(table, problem.space);
   const EvaluationJob job{.points = points, .notice = log_notice};
@@ -55,6 +55,8 @@ void declare_evaluate(CLI::App& app, Arguments& arguments) {
   app.add_option("--points", arguments.points, "A table with a column for each variable")
       ->type_name("FILE")
       ->required();
+  app.add_option("--sheet", arguments.sheet, "The sheet that holds them, if several of a workbook fit")
+      ->type_name("NAME");
 }
 
 }  // namespace

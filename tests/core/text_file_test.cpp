@@ -48,11 +48,22 @@ TEST_CASE("text: every encoding and line end gives the same text") {
   CHECK(decode_text("", "f").empty());
 }
 
+TEST_CASE("text: it is written again in the form in which it was read") {
+  for (const std::string& bytes :
+       {"café\n"s, "\uFEFFcafé\r\n1\r\n"s, "caf\xE9\r1\r"s, "caf\xE9\nμ\n"s,
+        wide_bytes(u"\uFEFFcafé\r\n1\r\n"s, false), wide_bytes(U"café\n1"s, true)}) {
+    CHECK(encode_text(decode_text(bytes, "f"), form_of_text({bytes})) == bytes);
+  }
+  CHECK_FALSE(form_of_text({"a\n1"}).ends_its_last_line);
+}
+
 TEST_CASE("text: gzip is recognised by content, also in a pipe, and limited by its full size") {
   // printf 'x\n1\n' | gzip -n
   const std::string packed =
       "\x1F\x8B\x08\x00\x00\x00\x00\x00\x00\x03\xAB\xE0\x32\xE4\x02\x00\x15\x3C\xD0\xA4\x04\x00\x00\x00"s;
   CHECK(read_through_pipe(packed) == "x\n1\n");
+  CHECK(read_through_pipe(packed + packed + "\0\0"s) == "x\n1\nx\n1\n");
+  CHECK_THROWS_WITH_AS(read_through_pipe(packed + "2"), doctest::Contains("appended"), InputError);
   CHECK(read_through_pipe("x\n1\n", 4) == "x\n1\n");
   CHECK_THROWS_WITH_AS(read_through_pipe(packed, 3), doctest::Contains("limit of 3 bytes"), InputError);
   CHECK_THROWS_WITH_AS(read_through_pipe(packed.substr(0, packed.size() - 5)), doctest::Contains("cut short"),

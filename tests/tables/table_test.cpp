@@ -116,6 +116,63 @@ TEST_CASE("table: faults are named by row and column") {
   refused("dose" + std::string(100'000, ','), "limit of 100000 columns");
 }
 
+TEST_CASE("table: a unit after a name is passed over where that leaves no doubt") {
+  for (const char* text : {"b,Dose (mg)\n1,2\n", "b;dose[mg/(kg d)]\n1;2\n", "b,dose %\n1,2\n",
+                           "dose (g),dose\n1,2\n", "b (deg C) dose (mg) c\n1 2 3\n", "# b dose c\n1 2 3\n",
+                           "b dose\n1\t2\n", "b dose\n1,5 2,0\n", "Run 1, cold\nb dose\n1 2\n"}) {
+    CAPTURE(text);
+    CHECK(first_dose(text) == 2);
+  }
+  CHECK_THROWS_WITH_AS(first_dose("dose (mg),dose (sd)\n1,2\n"), doctest::Contains("columns 1 and 2"),
+                       InputError);
+  CHECK_THROWS_WITH_AS(first_dose("max dose\tb\n1\t2\n"), doctest::Contains("no column 'dose'"), InputError);
+  CHECK_THROWS_WITH_AS(first_dose("run no dose b\n1 2 3\n"), doctest::Contains("several words"), InputError);
+  CHECK_FALSE(
+      Table("dose (old),b\n1,2\n", "f", {.expected_columns = {"dose (old)", "dose"}}).find_column("dose"));
+  CHECK(Table("Dose (mg),b\n1,2\ndose,b\n3,4\n", "f").rows() == 2);
+  CHECK(Table("dose (mg),b\n1,2\ndose (g),b\n3,4\n", "f").text(1, 0) == "dose (g)");
+}
+
+TEST_CASE("table: a percentage is the number that it shows, unless fractions stand among them") {
+  CHECK(first_dose("dose;b\n12,5 %;1\n") == 12.5);
+  CHECK(first_dose("dose\n0.5\n12%\n30\n") == 0.5);
+  CHECK_THROWS_WITH_AS(first_dose("dose\n0.35\n12%\n"), doctest::Contains("write 35% or 0.35%"), InputError);
+}
+
+TEST_CASE("table: a stray quotation mark joins neither rows nor cells") {
+  const auto read = [](const std::string& rows) { return Table("a,note,b,by\n" + rows, "f"); };
+  for (const char* rows :
+       {"1,\",2,\n3,\",4,\n", "1,x,2,\"\n3,\",4,\n", "1,\",2,\"\n3,\",4,\"\n", "1,\",2\n3,,4\n",
+        "1,\",2,\n3,\"x, y\",4,\n", "1,5\" tube,2,\n3,6\",4,\n", "1,,2,\"x\ny, z, 5, w\"\n3,,4,\n"}) {
+    CAPTURE(rows);
+    const Table table = read(rows);
+    REQUIRE(table.rows() == 2);
+    CHECK(table.number(0, 2) == 2);
+    CHECK(table.number(1, 2) == 4);
+  }
+  for (const char* rows : {"1,\"wet,2,\n3,tube 5\",4,\n", "1,,2,\"\n3,,4,5\"\n", "1,,2,\"wet\n3,,4,\"dry\"\n",
+                           "1,\"wet,2,5\" tube\n"}) {
+    CAPTURE(rows);
+    CHECK_THROWS_WITH_AS(read(rows), doctest::Contains("f, row 2: a "), InputError);
+  }
+}
+
+TEST_CASE("table: fifty alike notices are one, and a plain table has none") {
+  std::string text = "Plate 3\nDose,b\n";
+  for (int i = 0; i < 50; ++i) text += "# checked\n1%,2\n";
+  const Table table(text, "f", {.expected_columns = {"dose"}});
+  for (std::size_t row = 0; row < table.rows(); ++row) CHECK(table.number(row, table.column("dose")) == 1);
+  CHECK(table.notices() ==
+        std::vector<std::string>{
+            "f: skipped as a title above the table: row 1.",
+            "f: skipped as a comment or a heading: rows 3, 5, 7, 9, 11, 13, 15, 17 and 42 more.",
+            "f: read the column 'Dose' as 'dose'.",
+            "f: percentages are read as they are shown, so 12% is 12, in column 'Dose'."});
+  const Table plain("sep=;\ndose;b\n1;2\n\ndose;b\n", "f");
+  CHECK(plain.number(0, plain.column("dose")) == 1);
+  CHECK(plain.notices().empty());
+}
+
 TEST_CASE("table: a formula is written as text for a spreadsheet only (user case 24)") {
   const std::vector<std::string> cells = {"=1+1", "a;b", "$(x)", "<b>"};
   std::ostringstream sheet;

@@ -9,6 +9,7 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/files/durable_file.hpp"
+#include "sober/tables/workbook/workbook.hpp"
 
 namespace sober {
 namespace {
@@ -30,12 +31,24 @@ bool holds_result(const Results& results, const Results& plate, Index row) {
   return false;
 }
 
-/// Whether the file is a batch of this problem and nothing more. Throws if it has unrecorded results.
-bool is_spent_batch(const std::filesystem::path& file, const Problem& problem, const Results& results) {
+/// The sheets of a workbook; for any other file, one empty name.
+std::vector<std::string> sheets_to_check(const std::filesystem::path& file) {
+  try {
+    const std::string bytes = read_file_bytes(file).bytes;
+    if (starts_as_workbook(bytes)) return Workbook(bytes, file.string()).sheet_names();
+  } catch (const InputError&) {
+    // Reading it as a table fails likewise, and it is then kept as any unknown file is.
+  }
+  return {""};
+}
+
+/// Whether the sheet is a batch of this problem and nothing more. Throws if it has unrecorded results.
+bool is_spent_sheet(const std::filesystem::path& file, const std::string& sheet, const Problem& problem,
+                    const Results& results) {
   std::optional<Table> table;
   Results plate;
   try {
-    table = read_results_table(file, problem);
+    table = read_results_table(file, problem, sheet);
     plate = read_results(*table, problem);
   } catch (const InputError&) {
     return false;
@@ -47,8 +60,14 @@ bool is_spent_batch(const std::filesystem::path& file, const Problem& problem, c
                      "would overwrite it. Add the file's rows to the results, or choose another name.");
   }
   // A title, a comment or a further column is the user's own work.
-  const bool has_only_rows = table->rows() > 0 && table->line(table->rows() - 1) == table->rows() + 1;
-  return has_only_rows && table->columns() == result_columns(problem).size();
+  return table->rows() > 0 && !table->has_extras() && table->columns() == result_columns(problem).size();
+}
+
+bool is_spent_batch(const std::filesystem::path& file, const Problem& problem, const Results& results) {
+  bool is_spent = true;
+  for (const std::string& sheet : sheets_to_check(file))
+    is_spent = is_spent_sheet(file, sheet, problem, results) && is_spent;
+  return is_spent;
 }
 
 std::filesystem::path copy_to_backup(const std::filesystem::path& file) {
@@ -92,7 +111,7 @@ std::optional<std::filesystem::path> BatchFile::write(const std::string& text) c
   if (needs_backup_) backup = copy_to_backup(file_);
   if (!is_stream_) {
     replace_file(file_, {text});
-  } else if (!(std::ofstream(file_, std::ios::app) << text << std::flush)) {
+  } else if (!(std::ofstream(file_, std::ios::app | std::ios::binary) << text << std::flush)) {
     throw RunError("cannot write " + file_.string());
   }
   return backup;

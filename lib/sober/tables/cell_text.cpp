@@ -139,6 +139,14 @@ std::string quoted_excerpt(std::string_view text) {
   return excerpt + (length < text.size() ? "...'" : "'");
 }
 
+std::string quoted_list(const std::vector<std::string>& texts) {
+  constexpr std::size_t kMostShown = 30;
+  std::string list;
+  for (std::size_t i = 0; i < std::min(texts.size(), kMostShown); ++i)
+    list += (i > 0 ? ", " : "") + quoted_excerpt(texts[i]);
+  return texts.size() > kMostShown ? list + ", ..." : list;
+}
+
 std::optional<double> parse_number(std::string_view text, char decimal_mark) {
   std::string narrow;
   if (text.find('\xEF') != std::string_view::npos) text = narrow = without_full_width(text);
@@ -158,6 +166,17 @@ std::optional<double> parse_number(std::string_view text, char decimal_mark) {
 
 bool looks_like_number(std::string_view text) {
   return parse_number(text, '.') || parse_number(text, ',');
+}
+
+std::string_view without_percent_sign(std::string_view text) {
+  for (const std::string_view sign : {"%", "\uFF05"}) {
+    if (text.ends_with(sign)) return without_padding(text.substr(0, text.size() - sign.size()));
+  }
+  return text;
+}
+
+bool looks_like_amount(std::string_view text) {
+  return looks_like_number(without_percent_sign(text));
 }
 
 std::string format_number(double value) {

@@ -10,7 +10,8 @@ CsvWriter& CsvWriter::text(std::string_view cell) {
   const bool guarded = audience_ == CsvAudience::spreadsheet && looks_like_formula(cell);
   // Every delimiter that a spreadsheet might split on is quoted, not only ours.
   const bool needs_quotes = cell.find_first_of(",;|\t\"\r\n") != std::string_view::npos ||
-                            without_padding(cell) != cell || cell.find(delimiter_) != std::string_view::npos;
+                            without_padding(cell) != cell || (cell.empty() && delimiter_ == ' ') ||
+                            cell.find(delimiter_) != std::string_view::npos;
   if (!guarded && !needs_quotes) return put(cell);
   std::string quoted = guarded ? "\"'" : "\"";
   for (const char character : cell) quoted.append(character == '"' ? 2 : 1, character);

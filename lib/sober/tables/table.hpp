@@ -8,16 +8,18 @@
 #include <string_view>
 #include <vector>
 
+#include "sober/core/files/text_file.hpp"
+#include "sober/tables/record_reader.hpp"
 #include "sober/tables/table_layout.hpp"
+#include "sober/tables/table_notices.hpp"
 
 namespace sober {
 
-struct Record;
-
 inline constexpr std::size_t kMaxTableCells = 200'000'000;
 
-/// Delimited text as people save it (docs/tables.md). Rows and columns count from 0, without the header and
-/// empty rows. Every error is an InputError that names the source, and the row and column where there is one.
+/// Delimited text or a sheet, as people save it (docs/tables.md). Rows and columns count from 0, without the
+/// header and empty rows. Every error is an InputError that names the source, and the row and column where
+/// there is one.
 class Table {
  public:
   /// `text` is already decoded (text_file.hpp); `source` names it in messages.
@@ -35,16 +37,26 @@ class Table {
   /// One a column; empty strings without a header.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
-  /// The column of exactly this name, or else of this name in another letter case. Throws if there are two.
+  /// How the text was stored; empty for a workbook.
+  [[nodiscard]] const std::optional<TextForm>& text_form() const { return text_form_; }
+  /// Whether its file holds anything but a header and rows of values: a title, comments, formulas, more
+  /// sheets.
+  [[nodiscard]] bool has_extras() const { return has_extras_; }
+  [[nodiscard]] bool has_percentages(std::size_t column) const { return column_facts_[column].percentages; }
+
+  /// The column of exactly this name, or else of this name in another letter case, or else with a unit after
+  /// it. Throws if there are two.
   [[nodiscard]] std::optional<std::size_t> find_column(std::string_view name) const;
   /// Throws if there is none.
   [[nodiscard]] std::size_t column(std::string_view name) const;
 
   /// Sentences on how it was read so far, wherever that was not to the letter. Ask once all is read.
-  [[nodiscard]] const std::vector<std::string>& notices() const { return notices_; }
+  [[nodiscard]] const std::vector<std::string>& notices() const { return notices_.sentences(); }
 
+  /// Throws for a workbook's cell that has no value to give, such as an error.
   [[nodiscard]] std::string_view text(std::size_t row, std::size_t column) const;
-  /// Empty if the cell is not a number; `nan` and `inf` are. Throws if it could be either of two numbers.
+  /// Empty if the cell is not a number; `nan` and `inf` are, and `12%` is 12. Throws if it could be either of
+  /// two numbers.
   [[nodiscard]] std::optional<double> try_number(std::size_t row, std::size_t column) const;
   /// Throws unless the cell is a finite number.
   [[nodiscard]] double number(std::size_t row, std::size_t column) const;
@@ -64,9 +76,44 @@ class Table {
     bool comma = false;
   };
 
+  struct ColumnFacts {
+    std::string key;
+    /// Its name is that of an expected column, so it is not another's with a unit.
+    bool is_expected = false;
+    /// It is an expected column, with or without a unit.
+    bool is_wanted = false;
+    DecimalMarks marks;
+    bool percentages = false;
+    /// Whether any is above 1%.
+    bool large_percentages = false;
+    mutable bool name_is_noticed = false;
+    mutable bool percentages_are_noticed = false;
+    /// Its plain numbers could be the fractions that its percentages are.
+    bool has_doubtful_fractions = false;
+  };
+
+  friend Table parse_table(std::string bytes, const std::string& source, const TableOptions& options);
+  friend Table read_table(const std::filesystem::path& path, const TableOptions& options);
+  Table(const Sheet& sheet, const TableOptions& options);
+  static Table of_file(FileBytes file, const std::string& source, const TableOptions& options);
+
+  void take(const Record& record, const TableOptions& options);
+  void name_columns(const Record& record, const TableOptions& options);
   void append(const Record& record);
-  void note_decimal_mark(std::string_view cell, std::size_t column);
-  [[nodiscard]] bool is_annotation(const Record& record) const;
+  void finish();
+  void check_names_fit(std::size_t widest_row) const;
+  void note_number(std::string_view cell, std::size_t column, CellKind kind);
+  void notice_row(TableNotices::Topic topic, const Record& record);
+  void notice_column(bool& is_noticed, TableNotices::Topic topic, std::size_t column,
+                     std::string_view wanted = {}) const;
+  [[nodiscard]] bool is_comment(const Record& record) const;
+  [[nodiscard]] bool repeats_header(const Record& record) const;
+  [[nodiscard]] bool mixes_in_fractions(std::size_t column) const;
+  [[nodiscard]] std::string_view stored_text(std::size_t row, std::size_t column) const;
+  [[nodiscard]] CellKind kind(std::size_t row, std::size_t column) const;
+  [[nodiscard]] std::optional<double> number_in(std::string_view digits, std::size_t row,
+                                                std::size_t column) const;
+  [[nodiscard]] std::string column_label(std::size_t column) const;
   [[nodiscard]] std::optional<char> decimal_mark(std::string_view cell, std::size_t column) const;
   [[nodiscard]] std::string at_line(std::size_t number) const;
 
@@ -78,15 +125,20 @@ class Table {
   std::vector<std::uint32_t> cell_starts_ = {0};
   std::vector<std::uint32_t> row_starts_ = {0};
   std::vector<std::uint32_t> lines_;
-  std::vector<DecimalMarks> column_marks_;
+  /// One a cell of a sheet; none for text.
+  std::vector<CellKind> kinds_;
+  std::vector<ColumnFacts> column_facts_;
   DecimalMarks table_marks_;
-  std::vector<std::string> notices_;
+  std::optional<TextForm> text_form_;
+  bool has_extras_ = false;
+  mutable TableNotices notices_;
 };
 
-/// From a file or pipe, in any encoding that read_text_file takes.
+/// From a file or pipe: a workbook, or text in any encoding that read_text_file takes.
 Table read_table(const std::filesystem::path& path, const TableOptions& options = {});
 
-/// From bytes in memory, such as a command's output, in any encoding that decode_text takes.
+/// From bytes in memory, such as a command's output: a workbook, or text in any encoding that decode_text
+/// takes.
 Table parse_table(std::string bytes, const std::string& source, const TableOptions& options = {});
 
 }  // namespace sober

@@ -8,7 +8,9 @@
 #include <array>
 #include <cerrno>
 #include <cstdint>
+#include <cstdio>
 #include <memory>
+#include <new>
 #include <optional>
 #include <system_error>
 #include <utility>
@@ -20,19 +22,21 @@ namespace {
 
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 
-/// Converts one encoding to UTF-8.
-class Utf8Converter {
- public:
-  explicit Utf8Converter(const char* encoding) : handle_(iconv_open("UTF-8", encoding)) {
-    if (reinterpret_cast<std::intptr_t>(handle_) == -1) {
-      throw RunError(std::string("this system's iconv cannot read ") + encoding);
-    }
-  }
-  Utf8Converter(const Utf8Converter&) = delete;
-  Utf8Converter& operator=(const Utf8Converter&) = delete;
-  ~Utf8Converter() { iconv_close(handle_); }
+constexpr std::string_view kGzipSignature = "\x1F\x8B";
+constexpr const char* kWindowsEncoding = "WINDOWS-1252";
+constexpr std::size_t kFileBlockBytes = 65536;
 
-  /// Appends to `text`. False if the bytes are not valid in the encoding.
+class TextConverter {
+ public:
+  explicit TextConverter(const char* from, const char* to = "UTF-8") : handle_(iconv_open(to, from)) {
+    if (reinterpret_cast<std::intptr_t>(handle_) == -1)
+      throw RunError(fmt::format("this system's iconv cannot turn {} into {}", from, to));
+  }
+  TextConverter(const TextConverter&) = delete;
+  TextConverter& operator=(const TextConverter&) = delete;
+  ~TextConverter() { iconv_close(handle_); }
+
+  /// Appends to `text`. False if the bytes are not valid in both encodings.
   bool append(std::string_view bytes, std::string& text) {
     char* input = const_cast<char*>(bytes.data());  // iconv's signature lacks the const
     std::size_t input_left = bytes.size();
@@ -72,6 +76,14 @@ bool is_ascii_text(std::string_view text) {
   return std::ranges::none_of(text, [](char byte) { return static_cast<unsigned char>(byte) > 127; });
 }
 
+/// In UTF-16 and UTF-32 every line end has a zero byte, so a last line without one is not part of such text.
+bool ends_in_narrow_lines(std::string_view bytes) {
+  constexpr std::size_t kShortestTail = 8;
+  const std::string_view tail = bytes.substr(bytes.rfind('\0') + 1);
+  return tail.size() >= kShortestTail && tail.ends_with('\n') &&
+         tail.find_first_of("\t,;") != std::string_view::npos;
+}
+
 void unify_line_ends(std::string& text) {
   if (text.find('\r') == std::string::npos) return;
   std::size_t kept = 0;
@@ -84,8 +96,8 @@ void unify_line_ends(std::string& text) {
 
 /// Line by line, because files that were appended to mix encodings and have marks in the middle.
 std::string decode_narrow_lines(std::string_view bytes, const std::string& source) {
-  Utf8Converter unicode("UTF-8");
-  std::optional<Utf8Converter> windows;
+  TextConverter unicode("UTF-8");
+  std::optional<TextConverter> windows;
   std::string text;
   text.reserve(bytes.size());
   for (std::size_t number = 1; !bytes.empty(); ++number) {
@@ -95,7 +107,7 @@ std::string decode_narrow_lines(std::string_view bytes, const std::string& sourc
     const std::size_t start = text.size();
     if (unicode.append(line, text)) continue;
     text.resize(start);
-    if (!windows) windows.emplace("WINDOWS-1252");
+    if (!windows) windows.emplace(kWindowsEncoding);
     if (!windows->append(line, text)) {
       throw InputError(
           fmt::format("{}, line {}: the text is neither Unicode nor Windows-1252; save the file as UTF-8",
@@ -105,44 +117,92 @@ std::string decode_narrow_lines(std::string_view bytes, const std::string& sourc
   return text;
 }
 
-std::string read_decompressed(const std::filesystem::path& path, std::size_t max_bytes) {
-  const auto unreadable = [&](const std::string& cause) {
-    return InputError("cannot read " + path.string() + ": " + cause);
-  };
-  const auto too_large = [&] {
-    return unreadable("it is larger than the limit of " + std::to_string(max_bytes) + " bytes");
-  };
+[[noreturn]] void refuse_file(const std::filesystem::path& path, const std::string& cause) {
+  throw InputError("cannot read " + path.string() + ": " + cause);
+}
+
+void check_file_size(const std::filesystem::path& path, std::uintmax_t size, std::size_t max_bytes) {
+  if (size > max_bytes) refuse_file(path, fmt::format("it is larger than the limit of {} bytes", max_bytes));
+}
+
+std::string read_stored_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
   std::error_code no_size;
   const std::uintmax_t size = std::filesystem::file_size(path, no_size);
-  if (!no_size && size > max_bytes) throw too_large();
-
-  // zlib passes a file that is not gzipped through unchanged.
-  const std::unique_ptr<gzFile_s, decltype(&gzclose)> file(gzopen(path.c_str(), "rbe"), gzclose);
-  if (!file) throw unreadable(std::generic_category().message(errno));
+  if (!no_size) check_file_size(path, size, max_bytes);
+  const auto close = [](std::FILE* open) { std::fclose(open); };
+  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rbe"), close);
+  if (!file) refuse_file(path, std::generic_category().message(errno));
   std::string bytes;
   if (!no_size) bytes.reserve(size);
-  std::array<char, 65536> block;
-  int count = 0;
-  while ((count = gzread(file.get(), block.data(), block.size())) > 0) {
-    if (bytes.size() + static_cast<std::size_t>(count) > max_bytes) throw too_large();
-    bytes.append(block.data(), static_cast<std::size_t>(count));
+  std::array<char, kFileBlockBytes> block;
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
+    check_file_size(path, bytes.size() + count, max_bytes);
+    bytes.append(block.data(), count);
   }
-  int status = Z_OK;
-  gzerror(file.get(), &status);
-  if (status == Z_ERRNO) throw unreadable(std::generic_category().message(errno));
-  if (status != Z_OK) throw unreadable("its gzip data is damaged or cut short");
+  if (std::ferror(file.get()) != 0) refuse_file(path, std::generic_category().message(errno));
   return bytes;
 }
 
+/// gzread would pass over whatever follows the gzip data, such as rows that were appended as text.
+std::string gunzipped(std::string_view packed, const std::filesystem::path& path, std::size_t max_bytes) {
+  constexpr int kGzipWindow = MAX_WBITS + 16;  // zlib's way to ask for a gzip header
+  z_stream stream{};
+  if (inflateInit2(&stream, kGzipWindow) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_stream*)> owner(&stream, inflateEnd);
+  std::string bytes;
+  std::array<char, kFileBlockBytes> block;
+  while (true) {
+    const auto offered = static_cast<uInt>(std::min(packed.size(), kFileBlockBytes));
+    stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));  // zlib lacks the const
+    stream.avail_in = offered;
+    stream.next_out = reinterpret_cast<Bytef*>(block.data());
+    stream.avail_out = block.size();
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END) refuse_file(path, "its gzip data is damaged or cut short");
+    packed.remove_prefix(offered - stream.avail_in);
+    check_file_size(path, bytes.size() + block.size() - stream.avail_out, max_bytes);
+    bytes.append(block.data(), block.size() - stream.avail_out);
+    if (status == Z_OK) continue;
+    if (!packed.starts_with(kGzipSignature)) break;
+    inflateReset(&stream);
+  }
+  // Tapes pad with zeros, and a line end holds no data.
+  if (packed.find_first_not_of(std::string_view("\0\r\n", 3)) != std::string_view::npos) {
+    refuse_file(path,
+                fmt::format("{} bytes were appended to its gzip data without being compressed. Unpack it "
+                            "and add them again, or append with `gzip -c FILE >>`",
+                            packed.size()));
+  }
+  return bytes;
+}
+
+std::string converted_text(std::string_view text, const char* from, const char* to) {
+  std::string converted;
+  TextConverter(from, to).append(text, converted);
+  return converted;
+}
+
 }  // namespace
+
+FileBytes read_file_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
+  std::string bytes = read_stored_bytes(path, max_bytes);
+  if (!bytes.starts_with(kGzipSignature)) return {std::move(bytes)};
+  return {gunzipped(bytes, path, max_bytes), true};
+}
 
 std::string decode_text(std::string bytes, const std::string& source) {
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
     throw InputError(source + ": this is a workbook or an archive, not text; save the sheet as CSV");
   }
   if (const char* encoding = wide_encoding(bytes)) {
+    if (ends_in_narrow_lines(bytes)) {
+      throw InputError(fmt::format(
+          "{}: it starts as {} text, but lines in another encoding were appended. Remove them, and write the "
+          "batch with --match-results",
+          source, encoding));
+    }
     std::string text;
-    if (!Utf8Converter(encoding).append(bytes, text)) {
+    if (!TextConverter(encoding).append(bytes, text)) {
       throw InputError(source + ": it starts as " + encoding + " text, but is damaged or cut short");
     }
     bytes = std::move(text);
@@ -157,7 +217,40 @@ std::string decode_text(std::string bytes, const std::string& source) {
 }
 
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
-  return decode_text(read_decompressed(path, max_bytes), path.string());
+  return decode_text(read_file_bytes(path, max_bytes).bytes, path.string());
+}
+
+TextForm form_of_text(const FileBytes& file) {
+  TextForm form{.is_gzipped = file.was_gzipped};
+  std::string_view text = file.bytes;
+  std::string converted;
+  if (const char* wide = wide_encoding(text)) {
+    form.encoding = wide;
+    text = converted = converted_text(text, wide, "UTF-8");
+  } else if (!is_ascii_text(text) && !TextConverter("UTF-8").append(text, converted)) {
+    form.encoding = kWindowsEncoding;
+  }
+  form.has_mark = text.starts_with(kUtf8Mark);
+  if (const std::size_t end = text.find_first_of("\r\n"); end != std::string_view::npos)
+    form.line_end = text.substr(end, text.substr(end).starts_with("\r\n") ? 2 : 1);
+  form.ends_its_last_line = text.empty() || text.ends_with('\n') || text.ends_with('\r');
+  return form;
+}
+
+std::string encode_text(std::string_view text, const TextForm& form) {
+  TextConverter converter("UTF-8", form.encoding.c_str());
+  std::string bytes;
+  // A spreadsheet needs the mark if the text is opened alone, and decode_text skips it on any line.
+  if (form.has_mark) converter.append(kUtf8Mark, bytes);
+  while (!text.empty()) {
+    const std::size_t length = text.find('\n');
+    std::string line(text.substr(0, length));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    if (length != std::string_view::npos) line += form.line_end;
+    const std::size_t start = bytes.size();
+    if (!converter.append(line, bytes)) bytes.replace(start, std::string::npos, line);
+  }
+  return bytes;
 }
 
 }  // namespace sober
