@@ -16,6 +16,9 @@
 #include "sober/core/error.hpp"
 #include "sober/core/files/durable_file.hpp"
 #include "sober/core/files/text_file.hpp"
+#include "sober/tables/sdf_file.hpp"
+#include "sober/tables/smiles_file.hpp"
+#include "sober/tables/spectrum_file.hpp"
 #include "sober/tables/table.hpp"
 #include "sober/trace/trace_reader.hpp"
 
@@ -53,6 +56,18 @@ void feed_workbook(const std::string& bytes) {
   zip_source_read(buffer, zipped.data(), zipped.size());
   zip_source_free(buffer);
   feed_table(zipped);
+}
+
+void feed_sdf(const std::string& bytes) {
+  parse_sdf(decode_text(bytes, "input"), "input", "smiles", "id");
+}
+
+void feed_smiles(const std::string& bytes) {
+  parse_smiles_text(decode_text(bytes, "input"), "input", "smiles", "value", "id");
+}
+
+void feed_spectrum(const std::string& bytes) {
+  parse_spectrum(bytes, "input");
 }
 
 void feed_dimacs(const std::string& bytes) {

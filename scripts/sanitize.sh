@@ -1,7 +1,7 @@
 #!/bin/bash
 # Usage: scripts/sanitize.sh [tests] [fuzz [SECONDS]]
 # Builds build-sanitize/ with clang under AddressSanitizer and UndefinedBehaviorSanitizer. Then runs the tests,
-# and fuzzes the table, workbook, DIMACS, constraint and trace readers for SECONDS each (300). By default it
+# and fuzzes each reader of users' files for SECONDS each (300). By default it
 # does both.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
@@ -30,7 +30,7 @@ run_tests() {
 
 # A failing input is left in build-sanitize/fuzz/.
 run_fuzz() {
-  local readers=(table workbook dimacs constraint trace)
+  local readers=(table workbook sdf smiles spectrum dimacs constraint trace)
   cmake --build "$folder" --parallel "$(job_count)" --target "${readers[@]/#/fuzz_}"
   cd "$folder/fuzz"
   mkdir -p "${readers[@]}"
@@ -39,6 +39,10 @@ run_fuzz() {
   iconv -t UTF-16 table/plate.csv >table/wide.csv
   cp "$root"/tests/data/workbooks/lab.xlsx workbook
   tr '\n' '\f' <"$root"/fuzz/workbook_parts.txt >workbook/parts
+  printf 'one\n\n\n  1  0  0  0  0  0  0  0  0  0999 V2000\n    0.0000    0.0000    0.0000 C   0  0\nM  END\n> <id>\nM1\n\n$$$$\n' >sdf/one.sdf
+  printf '#id\tsmiles\nM1\tC[C@H](N)O |&1:1|\nM2\tCCO\n' >smiles/two.smi
+  head -n 8 "$root"/benchmarks_data/ecm_2rc_spectrum.csv >spectrum/plain.csv
+  printf 'ZCURVE\tTABLE\n\tFreq\tZreal\tZimag\n\tHz\tohm\tohm\n\t100\t5\t-1\n\t10\t6\t-2\n\t1\t8\t-1\n' >spectrum/export.DTA
   printf 'c old\np wcnf 3 2 9\n9 1 -2 0\n4 3 0\n' >dimacs/old.wcnf
   printf 'h 1 -2 0\n2.5 3 0\n' >dimacs/new.wcnf
   printf '2*a + (b - 3e1)/4 <= x_1 - "flow rate"' >constraint/sum.txt

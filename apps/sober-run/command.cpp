@@ -53,10 +53,7 @@ ExperimentConfig load_config(const Arguments& arguments) {
 }
 
 void print_result(const std::string& text) {
-  // A pipe or a log often ends on a terminal too. Only text in UTF-16 or UTF-32, which has NULs, must stay as
-  // it is.
-  const bool is_wide = text.find('\0') != std::string::npos && isatty(STDOUT_FILENO) == 0;
-  const std::string shown = is_wide ? text : printable(text);
+  const std::string shown = isatty(STDOUT_FILENO) != 0 ? printable(text) : printable_unless_binary(text);
   if (std::fwrite(shown.data(), 1, shown.size(), stdout) == shown.size() && std::fflush(stdout) == 0) return;
   // A reader such as `head` has seen all that it wants.
   if (errno == EPIPE) return;

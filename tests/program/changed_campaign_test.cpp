@@ -112,6 +112,16 @@ TEST_CASE("fixed: every type can be held, and a value that it cannot have is ref
   check_mentions(lab.run({"--set", "problem.variables.2.retired=[2, 4, 8]"}).errors, {"not retired"});
 }
 
+TEST_CASE("an evidence is refused where switches leave the prior without a density") {
+  const Lab lab(
+      Lab::range("a", 0, 1) + Lab::range("b", 0, 1) + "{name: u, type: binary}, {name: v, type: binary}", 4,
+      "constraints: [a <= u, b <= v, u + v <= 1],");
+  for (const std::string algorithm : {"sober", "random"})
+    check_mentions(
+        lab.run({"--set", "problem.goal=evidence", "--set", "algorithms=[" + algorithm + "]"}).errors,
+        {"no density"});
+}
+
 TEST_CASE("sorted sheet: the order of the rows changes nothing, but a column of rounds does") {
   Rng rng(3);
   Matrix table(5, 120);

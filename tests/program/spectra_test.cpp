@@ -77,13 +77,14 @@ TEST_CASE("spectrum_columns: columns are found by name and converted, and a line
       {"# Zim Zre freq (Hz)\n" + spectrum_lines("{im}  {re} {f}"), "Im Z from 'Zim'"},
       {"f,Z'',-Z'',Z',note\n" + spectrum_lines("{f},{im},{neg},{re},\"two\nlines\""), "Re Z from 'Z''"},
       {spectrum_lines("{f},{re},{im}"), "Im Z from column 3"},
+      {"a,b,c\n" + spectrum_lines("{f},{re},{im}"), "Im Z from 'c'"},
   });
 }
 
 TEST_CASE("spectrum_columns: an unclear header or a damaged row is an error that says what to do") {
   const std::string rows = spectrum_lines("{f},{re},{im}");
   const std::vector<std::pair<std::string, std::string>> files = {
-      {"a,b,c\n" + rows, "Name them frequency_hz"},
+      {"a,b,phase\n" + rows, "Name them frequency_hz"},
       {"freq,Re(Y),Im(Y)\n" + rows, "not clear which are Re Z and Im Z"},
       {"freq,Zre,phase\n" + rows, "not clear which are Re Z and Im Z"},
       {"log f,Zre,Zim\n" + rows, "not clear which is the frequency"},

@@ -49,6 +49,10 @@ bool Space::has_equalities() const {
   return feasible_ && feasible_->has_equalities();
 }
 
+bool Space::has_normalised_prior() const {
+  return !feasible_ || feasible_->is_normalised();
+}
+
 Matrix Space::pinned_directions() const {
   return feasible_ ? rows(feasible_->pinned_directions(), ordered_) : Matrix(std::ssize(ordered_), 0);
 }
@@ -169,13 +173,10 @@ Space Space::with_retired(Index position, Category category) const {
 }
 
 std::optional<std::string> Space::impossible_variable(const VectorView& point) const {
-  if (pool_ && point[0] >= 0 && point[0] < static_cast<double>(pool_->known()) &&
-      point[0] == std::floor(point[0]))
-    return std::nullopt;
   for (Index i = 0; i < dimension(); ++i) {
     const Variable& current = variable(i);
     const double value = point[i];
-    const auto known = static_cast<double>(pool_ ? pool_->size() : current.known_levels());
+    const auto known = static_cast<double>(pool_ ? pool_->known() : current.known_levels());
     const bool is_level = value >= 0 && value < known && value == std::round(value);
     if (has_geometry() && current.is_ordered() ? !std::isfinite(value) : !is_level) return current.name;
   }

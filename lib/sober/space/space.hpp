@@ -48,6 +48,8 @@ class Space {
   /// Under constraints the prior is restricted to the feasible points, and every function below honours them.
   [[nodiscard]] bool is_constrained() const { return feasible_ != nullptr; }
   [[nodiscard]] bool has_equalities() const;
+  /// It is not where constraints leave some amounts unused, and so mix masses with densities.
+  [[nodiscard]] bool has_normalised_prior() const;
   /// Orthonormal columns, in the ordered variables' unit coordinates, along which equalities keep continuous
   /// variables from moving. `log_prior` is a density over the other directions. Approximate on a log scale.
   [[nodiscard]] Matrix pinned_directions() const;

@@ -9,6 +9,7 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/files/durable_file.hpp"
+#include "sober/tables/printable.hpp"
 #include "sober/tables/workbook/workbook.hpp"
 
 namespace sober {
@@ -111,7 +112,8 @@ std::optional<std::filesystem::path> BatchFile::write(const std::string& text) c
   if (needs_backup_) backup = copy_to_backup(file_);
   if (!is_stream_) {
     replace_file(file_, {text});
-  } else if (!(std::ofstream(file_, std::ios::app | std::ios::binary) << text << std::flush)) {
+  } else if (!(std::ofstream(file_, std::ios::app | std::ios::binary)
+               << printable_unless_binary(text) << std::flush)) {
     throw RunError("cannot write " + file_.string());
   }
   return backup;

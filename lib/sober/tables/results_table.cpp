@@ -12,6 +12,7 @@
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/point_table.hpp"
 #include "sober/tables/pool_results.hpp"
+#include "sober/tables/pool_table.hpp"
 
 namespace sober {
 namespace {
@@ -48,7 +49,7 @@ std::size_t objective_column(const Table& table, const Problem& problem) {
 Results::Status read_result_cell(const Table& table, std::size_t row, std::size_t column, Goal goal,
                                  Results& results, RowNotice& infinite) {
   const std::string_view cell = table.text(row, column);
-  if (cell.empty() || folded_name(cell) == "pending") return Results::Status::pending;
+  if (cell.empty() || is_pending_word(cell)) return Results::Status::pending;
   if (folded_name(cell) == "failed") return Results::Status::failed;
   const auto value = table.try_number(row, column);
   if (!value) {
@@ -138,7 +139,8 @@ Results read_results(const Table& table, const Problem& problem) {
     results.statuses.push_back(read_result_cell(table, row, column, problem.goal, results, infinite));
     const auto rule = violation_beyond_rounding(space, results.points.col(row));
     results.is_legal.push_back(!rule);
-    if (rule) outside.add(table, row, *rule);
+    // Matching has told of those outside a pool.
+    if (rule && space.has_geometry()) outside.add(table, row, *rule);
   }
   infinite.tell(table, "The row counts as failed.", "These rows count as failed.", results);
   outside.tell(table, "The row still informs the model, but cannot be the best.",

@@ -97,6 +97,8 @@ class SpectrumTable {
 
   void find_named_columns() {
     understood_ = understood_spectrum_columns(table_.names());
+    // A header that names none of them says nothing against the usual order.
+    if (understood_.empty() && table_.columns() == 3) return take_columns_by_position();
     chosen_ = chosen_spectrum_columns(understood_);
     if (chosen_.empty()) refuse_spectrum_header(table_.source(), table_.names());
     const auto is_number = [&](const SpectrumColumn& column) {

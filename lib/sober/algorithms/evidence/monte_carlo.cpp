@@ -36,6 +36,11 @@ Vector inclusion_chances(const Vector& masses) {
 
 }  // namespace
 
+std::optional<std::string> MonteCarlo::obstacle(const Space& space, Goal goal) const {
+  // Plain draws need no geometry, but they do need a prior to be drawn from.
+  return space.has_normalised_prior() ? std::nullopt : evidence_obstacle(space, goal);
+}
+
 std::optional<Inference> MonteCarlo::infer(const Request& request, Rng& rng) const {
   const History& history = request.history;
   const Vector all_priors = request.space.log_prior(history.points);

@@ -14,6 +14,8 @@ namespace sober {
 std::optional<std::string> evidence_obstacle(const Space& space, Goal goal) {
   if (goal != Goal::evidence) return "it estimates evidence, so it needs `goal: evidence`";
   if (!space.has_geometry()) return "evidence is not estimated over a pool";
+  if (!space.has_normalised_prior())
+    return "under constraints that leave some amounts unused, the prior has no density to integrate";
   return std::nullopt;
 }
 

@@ -120,7 +120,7 @@ FeasibleSet::FeasibleSet(const std::vector<Variable>& variables, std::vector<Lin
   if (!switches_.switched().empty()) switch_walk_.emplace(polytope_, switches_, *first.point, rng);
   fill_reservoir(rng);
   const double log_factor = find_pinned_directions(std::ssize(variables));
-  if (switch_walk_ && switch_walk_->has_lumps()) return;  // there is no density to normalise
+  if (!is_normalised()) return;  // there is no density to normalise
   const double log_mass = log_feasible_mass(polytope_, elimination_, reservoir_, rng);
   if (!std::isfinite(log_mass)) return;
   log_mass_ = log_mass + log_factor;

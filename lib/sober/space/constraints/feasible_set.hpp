@@ -35,6 +35,7 @@ class FeasibleSet {
   [[nodiscard]] bool has_equalities() const { return !elimination_.pivots.empty(); }
   /// Whether discrete variables decide which others are in use.
   [[nodiscard]] bool has_switches() const { return switch_walk_.has_value(); }
+  [[nodiscard]] bool is_normalised() const { return !switch_walk_ || !switch_walk_->has_lumps(); }
   /// See Space::pinned_directions; with a row for every variable.
   [[nodiscard]] const Matrix& pinned_directions() const { return pinned_; }
 

@@ -149,14 +149,16 @@ Sheet Workbook::choose_sheet(const TableOptions& options) {
     // Taking it for a table without rows would pass over what a hidden sheet holds.
     const auto hidden = std::ranges::find(tabs_, true, &Tab::is_hidden);
     if (hidden == tabs_.end()) return read(tabs_.front());
-    throw InputError(
-        fmt::format("{}: its visible sheets are empty; name a hidden one, such as {}, with --sheet", source_,
-                    quoted_excerpt(hidden->name)));
+    throw InputError(fmt::format(
+        "{}: its visible sheets are empty; name a hidden one, such as {}, with --sheet or problem.sheet",
+        source_, quoted_excerpt(hidden->name)));
   }
   if (fitting.size() > 1) {
     const bool none_fits = most_columns == 0 && !options.expected_columns.empty();
     throw InputError(fmt::format(
-        "{}: {}: {}. Choose one with --sheet, or save it as a file of its own", source_,
+        "{}: {}: {}. Choose one with --sheet (problem.sheet for a pool or a spectrum), or save it as a file "
+        "of its own",
+        source_,
         none_fits
             ? "no sheet has a column " + quoted_excerpt(options.expected_columns[0]) + ". The sheets are"
             : "several sheets fit",
