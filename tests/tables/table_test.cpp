@@ -157,6 +157,17 @@ TEST_CASE("table: a stray quotation mark joins neither rows nor cells") {
   }
 }
 
+TEST_CASE("table: rows of units and of totals are skipped, and data that resembles them is not") {
+  const auto rows = [](const std::string& text) {
+    return Table("id,a,b\n" + text, "f", {.expected_columns = {"a", "b"}}).rows();
+  };
+  CHECK(rows(",(1/s),%\nx,1,2\ny,3,5\nTotal,4,7\nMean:,2,3.5\n") == 2);
+  CHECK(rows("x,1,2\ny,3,5\naverage,2,9\n") == 3);
+  CHECK(rows("x,1 s,2 g\ny,3,5\n") == 2);
+  CHECK(rows("x,NA,NA\ny,3,5\n") == 2);
+  CHECK(Table("a,b\nmax,1\nmin,3\nmean,2\n", "f", {.expected_columns = {"a", "b"}}).rows() == 3);
+}
+
 TEST_CASE("table: fifty alike notices are one, and a plain table has none") {
   std::string text = "Plate 3\nDose,b\n";
   for (int i = 0; i < 50; ++i) text += "# checked\n1%,2\n";

@@ -7,6 +7,11 @@
 #include "sober/tables/stray_quotes.hpp"
 
 namespace sober {
+namespace {
+
+constexpr const char* kJoinedCells = "a stray quotation mark joins some of its cells; remove it";
+
+}  // namespace
 
 bool RecordReader::next(Record& record) {
   while (!rest_.empty()) {
@@ -21,7 +26,7 @@ bool RecordReader::next(Record& record) {
 /// A row is short of cells. Its quotation marks may have joined some, and so have shifted the others.
 void RecordReader::reconsider_quotes(Record& record, std::string_view start) {
   if (has_ragged_quotes_) {
-    record.fault = "a stray quotation mark joins some of its cells; remove it";
+    record.fault = kJoinedCells;
   } else if (may_have_dittos_) {
     RecordReader again = *this;
     again.rest_ = start;
@@ -76,7 +81,9 @@ void RecordReader::read_quoted(std::string& cell, Record& record) {
   const std::size_t close = closing_quote(text_, open);
   const bool is_alone = quote_ends_cell(text_, open, delimiter_);
   const QuoteRole role =
-      is_alone && prefers_dittos_ ? QuoteRole::ditto : quote_role(text_, open, close, delimiter_);
+      is_alone && prefers_dittos_
+          ? QuoteRole::ditto
+          : quote_role(text_, open, close, delimiter_, std::span(record.cells).first(record.width - 1));
   const std::string_view inside = text_.substr(open + 1, close - open - 1);
   const auto lines = [&] { return static_cast<std::size_t>(std::ranges::count(inside, '\n')); };
   switch (role) {
@@ -101,8 +108,13 @@ void RecordReader::read_quoted(std::string& cell, Record& record) {
   line_ += lines();
   rest_ = text_.substr(close + 1);
   if (inside.find(delimiter_) == std::string_view::npos) return;
+  // The second mark starts a cell, as in `"wet,"a, b"`. The row may then have its full width by chance.
+  const bool ends_in_delimiter =
+      inside.ends_with(delimiter_) || without_padding(inside).ends_with(delimiter_);
+  if (ends_in_delimiter && width_ > 0 && !quote_ends_cell(text_, close, delimiter_))
+    record.fault = kJoinedCells;
   may_have_dittos_ = may_have_dittos_ || (is_alone && delimiter_ != ' ');
-  has_ragged_quotes_ = has_ragged_quotes_ || !quote_ends_cell(text_, close, delimiter_);
+  has_ragged_quotes_ = has_ragged_quotes_ || (!is_alone && may_join_cells(text_, open, close, delimiter_));
 }
 
 void RecordReader::skip_blanks() {

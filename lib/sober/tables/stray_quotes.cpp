@@ -8,46 +8,63 @@
 namespace sober {
 namespace {
 
+// A row may have very many quoted cells, and each is compared with those before it.
+constexpr std::size_t kMostComparedCells = 200;
+
 /// A line as it would be read if one of its quotation marks were an ordinary character.
 struct LineShape {
   /// One a cell.
   std::vector<bool> is_number;
-  std::size_t filled = 0;
+  std::size_t numbers = 0;
   /// Where that mark is, and whether it is all of its cell.
   std::size_t mark_column = std::string_view::npos;
   bool mark_is_alone = false;
+
+  void add(std::string_view cell) {
+    is_number.push_back(looks_like_amount(cell));
+    numbers += is_number.back() ? 1 : 0;
+  }
 };
 
-/// Of the line that holds `mark`.
-LineShape line_shape(std::string_view text, std::size_t mark, char delimiter) {
-  const std::size_t first = mark == 0 ? 0 : text.rfind('\n', mark - 1) + 1;
-  const std::size_t last = std::min(text.find('\n', mark), text.size());
-  LineShape shape;
-  bool is_quoted = false;
-  for (std::size_t start = first, end = first; end <= last; ++end) {
-    if (end < last && text[end] == '"' && end != mark) is_quoted = !is_quoted && end == start;
-    if (end < last && (text[end] != delimiter || is_quoted)) continue;
-    std::string_view cell = without_padding(text.substr(start, end - start));
-    if (start <= mark && mark < end && text[mark] == '"') {
+/// Adds the cells of `line`. `mark` is a place in it, or npos.
+void add_line_cells(LineShape& shape, std::string_view line, std::size_t mark, char delimiter) {
+  for (std::size_t start = 0, end = 0; start <= line.size(); start = end + 1) {
+    const std::size_t open = std::min(line.find_first_not_of(' ', start), line.size());
+    if (delimiter == ' ') start = open;
+    std::size_t close = std::string_view::npos;
+    if (line.substr(open).starts_with('"') && open != mark && !quote_ends_cell(line, open, delimiter))
+      close = closing_quote(line, open);
+    const bool is_quoted = close != std::string_view::npos && (mark < open || mark > close);
+    end = std::min(line.find(delimiter, is_quoted ? close : start), line.size());
+    const std::string_view cell = without_padding(line.substr(start, end - start));
+    if (start <= mark && mark < end) {
       shape.mark_column = shape.is_number.size();
       shape.mark_is_alone = cell == "\"";
-    } else if (cell.size() > 1 && cell.starts_with('"') && cell.ends_with('"')) {
-      cell = cell.substr(1, cell.size() - 2);
     }
-    if (!cell.empty() || delimiter != ' ') shape.is_number.push_back(looks_like_amount(cell));
-    shape.filled += cell.empty() ? 0 : 1;
-    start = end + 1;
+    shape.add(is_quoted ? line.substr(open + 1, close - open - 1) : cell);
   }
-  return shape;
 }
 
-/// Whether at least half of the numbers of either line are in columns where the other has one too.
-bool have_numbers_alike(const LineShape& a, std::size_t numbers_of_a, const LineShape& b) {
-  std::size_t shared = 0;
-  for (std::size_t i = 0; i < std::min(a.is_number.size(), b.is_number.size()); ++i)
-    shared += a.is_number[i] && b.is_number[i] ? 1 : 0;
-  const auto numbers_of_b = static_cast<std::size_t>(std::ranges::count(b.is_number, true));
-  return shared > 0 && 2 * shared >= std::max(numbers_of_a, numbers_of_b);
+std::string_view line_from(std::string_view text, std::size_t start) {
+  return text.substr(start, text.find('\n', start) - start);
+}
+
+/// In how many columns both lines have a number, with at least one of the two between the marks.
+std::size_t swallowed_numbers(const LineShape& first, const LineShape& later) {
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < std::min(first.is_number.size(), later.is_number.size()); ++i)
+    count += first.is_number[i] && later.is_number[i] && (i > first.mark_column || i < later.mark_column);
+  return count;
+}
+
+/// A quotation mark after such text may mean inches.
+bool ends_in_digit(std::string_view text) {
+  return !text.empty() && text.back() >= '0' && text.back() <= '9';
+}
+
+bool have_numbers_alike(const LineShape& first, const LineShape& later) {
+  const std::size_t shared = swallowed_numbers(first, later);
+  return shared > 0 && 2 * shared >= std::max(first.numbers, later.numbers);
 }
 
 }  // namespace
@@ -66,7 +83,8 @@ bool quote_ends_cell(std::string_view text, std::size_t place, char delimiter) {
          text[next] == '\t';
 }
 
-QuoteRole quote_role(std::string_view text, std::size_t open, std::size_t close, char delimiter) {
+QuoteRole quote_role(std::string_view text, std::size_t open, std::size_t close, char delimiter,
+                     std::span<const std::string> before) {
   const bool is_alone = quote_ends_cell(text, open, delimiter);
   if (close == std::string_view::npos) return is_alone ? QuoteRole::ditto : QuoteRole::unclosed;
   const bool closes_cell = quote_ends_cell(text, close, delimiter);
@@ -76,22 +94,43 @@ QuoteRole quote_role(std::string_view text, std::size_t open, std::size_t close,
   if (!closes_cell) return QuoteRole::swallowing;
 
   // It is well formed. But the lines of a real note do not have the shape of rows.
-  const LineShape first = line_shape(text, open, delimiter);
-  const LineShape last = line_shape(text, close, delimiter);
-  const bool are_aligned =
-      first.mark_column == last.mark_column || first.is_number.size() == last.is_number.size();
-  const auto numbers = static_cast<std::size_t>(std::ranges::count(first.is_number, true));
-  bool resembles_rows = have_numbers_alike(first, numbers, last);
-  if (is_alone && last.mark_is_alone && (resembles_rows || (are_aligned && first.filled > 2)))
+  LineShape first;
+  for (const std::string& cell : before.first(std::min(before.size(), kMostComparedCells))) first.add(cell);
+  first.is_number.resize(before.size());
+  add_line_cells(first, line_from(text, open), 0, delimiter);
+  LineShape last;
+  const std::size_t last_start = text.rfind('\n', close) + 1;
+  add_line_cells(last, line_from(text, last_start), close - last_start, delimiter);
+
+  const bool same_column = first.mark_column == last.mark_column;
+  const bool same_width = first.is_number.size() == last.is_number.size();
+  const bool shares_numbers = swallowed_numbers(first, last) > 0;
+  if (is_alone && last.mark_is_alone && (shares_numbers || (same_width && first.is_number.size() > 2)))
     return QuoteRole::ditto;
-  if (resembles_rows && are_aligned) return QuoteRole::swallowing;
-  for (std::size_t end = text.find('\n', line_end + 1); end < close; end = text.find('\n', end + 1)) {
-    const LineShape inner = line_shape(text, end, delimiter);
-    if (!have_numbers_alike(first, numbers, inner)) continue;
+  bool resembles_rows = have_numbers_alike(first, last);
+  if (shares_numbers && (same_column || is_alone || last.mark_is_alone || (same_width && resembles_rows)))
+    return QuoteRole::swallowing;
+  for (std::size_t start = line_end + 1; start < last_start; start = text.find('\n', start) + 1) {
+    LineShape inner;
+    add_line_cells(inner, line_from(text, start), std::string_view::npos, delimiter);
+    if (!have_numbers_alike(first, inner)) continue;
     if (inner.is_number.size() == first.is_number.size()) return QuoteRole::swallowing;
     resembles_rows = true;
   }
   return resembles_rows ? QuoteRole::doubtful : QuoteRole::opening;
+}
+
+bool may_join_cells(std::string_view text, std::size_t open, std::size_t close, char delimiter) {
+  const std::string_view inside = text.substr(open + 1, close - open - 1);
+  const std::size_t split = inside.find(delimiter);
+  if (split == std::string_view::npos) return false;
+  if (!quote_ends_cell(text, close, delimiter)) return true;
+  if (delimiter == ' ' || inside.find('\n') != std::string_view::npos) return false;
+  if (without_padding(inside).ends_with(delimiter) || inside.ends_with(delimiter)) return true;
+  // In prose a space follows a comma; between cells it does only if it does so throughout.
+  const bool is_prose = inside.substr(split + 1).starts_with(' ') && !text.substr(0, open).ends_with(' ') &&
+                        !text.substr(close + 1).starts_with(std::string{delimiter, ' '});
+  return ends_in_digit(inside) && !is_prose && !looks_like_amount(inside);
 }
 
 }  // namespace sober

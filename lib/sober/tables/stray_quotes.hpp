@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
+#include <string>
 #include <string_view>
 
 namespace sober {
@@ -25,7 +27,12 @@ std::size_t closing_quote(std::string_view text, std::size_t open);
 /// Whether the mark at `place` has nothing but blanks between it and the end of its cell.
 bool quote_ends_cell(std::string_view text, std::size_t place, char delimiter);
 
-/// Judged by what lies between the marks at `open` and `close`.
-QuoteRole quote_role(std::string_view text, std::size_t open, std::size_t close, char delimiter);
+/// Judged by what lies between the marks at `open` and `close`. `before` is the row's cells so far.
+QuoteRole quote_role(std::string_view text, std::size_t open, std::size_t close, char delimiter,
+                     std::span<const std::string> before);
+
+/// Whether quotes around a delimiter look like two unrelated marks, as in `"wet,3,tube 5"`. That is only
+/// worth asking in a row that is short of cells.
+bool may_join_cells(std::string_view text, std::size_t open, std::size_t close, char delimiter);
 
 }  // namespace sober

@@ -35,6 +35,7 @@ std::vector<Record> sample_records(std::string_view text, char delimiter) {
   std::vector<Record> records;
   for (Record record; records.size() < kLayoutSampleRows && reader.next(record);) {
     if (record.line >= first_line) records.push_back(record);
+    if (records.size() == 1) reader.expect_width(record.width);
   }
   return records;
 }

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <set>
 #include <utility>
 
 #include "sober/core/error.hpp"
 #include "sober/tables/cell_text.hpp"
+#include "sober/tables/side_rows.hpp"
 #include "sober/tables/table.hpp"
 #include "sober/tables/workbook/workbook.hpp"
 
@@ -63,9 +65,15 @@ void Table::take(const Record& record, const TableOptions& options) {
     if (has_header()) return;
   }
   if ((record.width == 1 && record.cells[0] == "```") || repeats_header(record)) return;
-  if (!is_comment(record)) return append(record);
+  // In a wanted column of words, "mean" is a category.
+  const auto label =
+      has_header() && rows() > 1 && record.cells.size() <= columns() ? totals_label(record) : std::nullopt;
+  const bool is_totals = label &&
+                         (!column_facts_[*label].is_wanted || looks_like_amount(stored_text(0, *label))) &&
+                         sums_up_rows(record, *label, rows(), std::bind_front(&Table::stored_text, this));
+  if (!is_totals && !is_comment(record)) return append(record);
   has_extras_ = true;
-  notice_row(TableNotices::Topic::comments, record);
+  notice_row(is_totals ? TableNotices::Topic::totals : TableNotices::Topic::comments, record);
 }
 
 void Table::name_columns(const Record& record, const TableOptions& options) {
@@ -102,7 +110,7 @@ bool Table::repeats_header(const Record& record) const {
     if (key != column_facts_[i].key && key != without_unit(column_facts_[i].key)) return false;
   }
   // Where every cell is a word, a row of categories may really equal the header.
-  if (rows() == 0) return columns() > 1 && !looks_like_number(names_.back());
+  if (rows() == 0) return columns() > 1 && cells[0] == names_[0] && !looks_like_number(names_.back());
   for (std::size_t i = 0; i < cells.size(); ++i) {
     const std::string_view above = stored_text(0, i);
     if (!looks_like_number(names_[i]) && (above.empty() || looks_like_amount(above))) return true;
@@ -158,6 +166,13 @@ void Table::note_number(std::string_view cell, std::size_t column, CellKind kind
 }
 
 void Table::finish() {
+  const auto is_wanted = [&](std::size_t column) { return column_facts_[column].is_wanted; };
+  if (rows() > 1 && starts_with_units(columns(), is_wanted, std::bind_front(&Table::stored_text, this))) {
+    notices_.add(source_, TableNotices::Topic::units, std::to_string(line(0)));
+    has_extras_ = true;
+    row_starts_.erase(row_starts_.begin());
+    lines_.erase(lines_.begin());
+  }
   std::size_t widest = 0;
   for (std::size_t row = 0; row < rows(); ++row)
     widest = std::max<std::size_t>(widest, row_starts_[row + 1] - row_starts_[row]);

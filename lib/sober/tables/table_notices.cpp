@@ -17,6 +17,10 @@ std::string table_notice_text(TableNotices::Topic topic, const std::string& item
       return "skipped as a title above the table: " + rows;
     case comments:
       return "skipped as a comment or a heading: " + rows;
+    case units:
+      return "skipped as the columns' units, which are not converted: " + rows;
+    case totals:
+      return "skipped as the sums or means of the rows above: " + rows;
     case dittos:
       return "a lone \" is read as a ditto mark, which quotes nothing, in " + rows;
     case long_cells:

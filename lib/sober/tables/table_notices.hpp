@@ -10,7 +10,19 @@ namespace sober {
 /// What is worth saying about how a table was read: one sentence for each topic, however often it comes up.
 class TableNotices {
  public:
-  enum class Topic { sheets, title, comments, dittos, long_cells, hidden, merged, names, percentages };
+  enum class Topic {
+    sheets,
+    title,
+    comments,
+    units,
+    totals,
+    dittos,
+    long_cells,
+    hidden,
+    merged,
+    names,
+    percentages
+  };
 
   /// `item` is a row's number, or a quoted name.
   void add(const std::string& source, Topic topic, const std::string& item);
