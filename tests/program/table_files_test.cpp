@@ -107,9 +107,10 @@ TEST_CASE("table files: a batch written as a workbook reads back as its points, 
 
 TEST_CASE("table files: evaluate takes a sheet, and says how it was read") {
   const ScratchFolder folder;
-  folder.write("c.yaml",
-               "problem: {name: custom, goal: maximize, objective: yield, command: 'echo 1', variables: ["s +
-                   kTimeAndTemperature + "]}\n");
+  folder.write(
+      "c.yaml",
+      "problem: {name: custom, goal: maximize, objective: yield, command: [sh, -c, 'echo 1'], variables: ["s +
+          kTimeAndTemperature + "]}\n");
   folder.write("points.xlsx", saved_lab_workbook());
   const ProgramResult result =
       run_program(folder, {"evaluate", "c.yaml", "--points", "points.xlsx", "--sheet", "Plate"});

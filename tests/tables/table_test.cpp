@@ -140,7 +140,9 @@ TEST_CASE("table: a percentage is the number that it shows, unless fractions sta
 }
 
 TEST_CASE("table: a stray quotation mark joins neither rows nor cells") {
-  const auto read = [](const std::string& rows) { return Table("a,note,b,by\n" + rows, "f"); };
+  const auto read = [](const std::string& rows) {
+    return Table("a,note,b,by\n" + rows, "f", {.expected_columns = {"a", "b"}});
+  };
   for (const char* rows :
        {"1,\",2,\n3,\",4,\n", "1,x,2,\"\n3,\",4,\n", "1,\",2,\"\n3,\",4,\"\n", "1,\",2\n3,,4\n",
         "1,\",2,\n3,\"x, y\",4,\n", "1,5\" tube,2,\n3,6\",4,\n", "1,,2,\"x\ny, z, 5, w\"\n3,,4,\n"}) {
