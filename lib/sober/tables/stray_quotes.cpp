@@ -62,6 +62,14 @@ bool ends_in_digit(std::string_view text) {
   return !text.empty() && text.back() >= '0' && text.back() <= '9';
 }
 
+bool is_spaced_as_prose(std::string_view text, char delimiter) {
+  std::size_t place = text.find(delimiter);
+  if (place == std::string_view::npos || (delimiter != ',' && delimiter != ';')) return false;
+  while (place != std::string_view::npos && text.substr(place + 1).starts_with(' '))
+    place = text.find(delimiter, place + 1);
+  return place == std::string_view::npos;
+}
+
 bool have_numbers_alike(const LineShape& first, const LineShape& later) {
   const std::size_t shared = swallowed_numbers(first, later);
   return shared > 0 && 2 * shared >= std::max(first.numbers, later.numbers);
@@ -108,7 +116,11 @@ QuoteRole quote_role(std::string_view text, std::size_t open, std::size_t close,
   if (is_alone && last.mark_is_alone && (shares_numbers || (same_width && first.is_number.size() > 2)))
     return QuoteRole::ditto;
   bool resembles_rows = have_numbers_alike(first, last);
-  if (shares_numbers && (same_column || is_alone || last.mark_is_alone || (same_width && resembles_rows)))
+  // The row has no space after its delimiters, and the note has.
+  const bool ends_in_prose = open > 0 && text[open - 1] == delimiter &&
+                             is_spaced_as_prose(text.substr(last_start, close - last_start), delimiter);
+  if (shares_numbers && !ends_in_prose &&
+      (same_column || is_alone || last.mark_is_alone || (same_width && resembles_rows)))
     return QuoteRole::swallowing;
   for (std::size_t start = line_end + 1; start < last_start; start = text.find('\n', start) + 1) {
     LineShape inner;
