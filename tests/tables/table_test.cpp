@@ -140,7 +140,9 @@ TEST_CASE("table: a percentage is the number that it shows, unless fractions sta
 }
 
 TEST_CASE("table: a stray quotation mark joins neither rows nor cells") {
-  const auto read = [](const std::string& rows) { return Table("a,note,b,by\n" + rows, "f"); };
+  const auto read = [](const std::string& rows) {
+    return Table("a,note,b,by\n" + rows, "f", {.expected_columns = {"a", "b"}});
+  };
   for (const char* rows :
        {"1,\",2,\n3,\",4,\n", "1,x,2,\"\n3,\",4,\n", "1,\",2,\"\n3,\",4,\"\n", "1,\",2\n3,,4\n",
         "1,\",2,\n3,\"x, y\",4,\n", "1,5\" tube,2,\n3,6\",4,\n", "1,,2,\"x\ny, z, 5, w\"\n3,,4,\n"}) {
@@ -155,6 +157,17 @@ TEST_CASE("table: a stray quotation mark joins neither rows nor cells") {
     CAPTURE(rows);
     CHECK_THROWS_WITH_AS(read(rows), doctest::Contains("f, row 2: a "), InputError);
   }
+}
+
+TEST_CASE("table: rows of units and of totals are skipped, and data that resembles them is not") {
+  const auto rows = [](const std::string& text) {
+    return Table("id,a,b\n" + text, "f", {.expected_columns = {"a", "b"}}).rows();
+  };
+  CHECK(rows(",(1/s),%\nx,1,2\ny,3,5\nTotal,4,7\nMean:,2,3.5\n") == 2);
+  CHECK(rows("x,1,2\ny,3,5\naverage,2,9\n") == 3);
+  CHECK(rows("x,1 s,2 g\ny,3,5\n") == 2);
+  CHECK(rows("x,NA,NA\ny,3,5\n") == 2);
+  CHECK(Table("a,b\nmax,1\nmin,3\nmean,2\n", "f", {.expected_columns = {"a", "b"}}).rows() == 3);
 }
 
 TEST_CASE("table: fifty alike notices are one, and a plain table has none") {
