@@ -1,8 +1,7 @@
 #!/bin/bash
 # Usage: scripts/sanitize.sh [tests] [fuzz [SECONDS]]
 # Builds build-sanitize/ with clang under AddressSanitizer and UndefinedBehaviorSanitizer. Then runs the tests,
-# and fuzzes each reader of users' files for SECONDS each (300). By default it
-# does both.
+# and fuzzes each reader of users' files for SECONDS each (300). By default it does both.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"

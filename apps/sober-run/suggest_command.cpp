@@ -83,16 +83,17 @@ void declare_suggest(CLI::App& app, Arguments& arguments) {
       });
   app.add_option("--sheet", arguments.sheet, "The sheet that holds them, if several of a workbook fit")
       ->type_name("NAME");
-  app.add_option("--out", arguments.out, "Where to write the batch (default: standard output)")
+  app.add_option("--out", arguments.out,
+                 "Where to write the batch, as CSV or .xlsx (default: standard output)")
       ->type_name("FILE");
   app.add_flag("--match-results", arguments.match_results,
-               "Use the results file's columns, delimiter and decimal mark");
+               "Use the results file's columns, delimiter, decimal mark and encoding");
 }
 
 }  // namespace
 
 Command suggest_command() {
-  return {"suggest", "Write the next batch as CSV, given the results so far", declare_suggest, suggest};
+  return {"suggest", "Write the next batch, given the results so far", declare_suggest, suggest};
 }
 
 }  // namespace sober::app

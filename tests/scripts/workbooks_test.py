@@ -64,6 +64,29 @@ class WorkbookTest(unittest.TestCase):
         self.save(*edits)
         self.assertRegex(self.suggest("--results", "r.xlsx", *arguments), pattern)
 
+    def test_the_deviation_of_one_measurement_is_no_error(self):
+        (self.folder / "c.yaml").write_text(CONFIG.replace("  variables:", "  errors: {yield: sd}\n  variables:"),
+                                            encoding="utf-8")
+        for row, cell in enumerate(["sd", 0.5, "#DIV/0!"], 1):
+            self.sheet.cell(row, 4, cell)
+        self.says("yield = 35(.|\n)*Suggested 28")
+
+    def test_a_pool_on_a_named_sheet_may_have_percentages_and_errors_that_it_does_not_use(self):
+        (self.folder / "c.yaml").write_text(
+            "problem: {name: pool, file: r.xlsx, sheet: later, features: [load], objective: yield, goal: maximize}\n"
+            "batch_size: 3\n", encoding="utf-8")
+        for name, best in (("earlier", 0.9), ("later", 0.4)):
+            sheet = self.book.create_sheet(name)
+            sheet.append(["load", "yield", "ratio"])
+            for step, value in enumerate([0.125, best, None, None, None, None], 1):
+                sheet.append([step / 20, value, "#DIV/0!"])
+                for cell in sheet[step + 1][:2]:
+                    cell.number_format = "0%"
+        self.save()
+        self.assertRegex(self.suggest("--out", "next.csv"), "yield = 40(.|\n)*Suggested 3")
+        loads = {line.split(",")[1] for line in (self.folder / "next.csv").read_text().splitlines()[1:]}
+        self.assertEqual(len(loads & {"15", "20", "25", "30"}), 3, loads)
+
     def test_a_formula_gives_its_stored_value_or_an_error(self):
         self.sheet["C3"] = "=C2*3"
         stored = "</f><v ?/>|</f><v></v>"

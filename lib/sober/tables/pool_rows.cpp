@@ -96,8 +96,8 @@ class PoolRowMatcher {
   [[nodiscard]] bool holds_words(std::size_t column) const {
     Index lead = 0;
     for (std::size_t row = 0; row < table_.rows(); ++row) {
-      if (const std::string_view cell = table_.text(row, column); !cell.empty())
-        lead += looks_like_number(cell) ? -1 : 1;
+      if (const std::string_view cell = table_.shown_text(row, column); !cell.empty())
+        lead += looks_like_amount(cell) ? -1 : 1;
     }
     return lead > 0;
   }

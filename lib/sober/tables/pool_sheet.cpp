@@ -45,8 +45,8 @@ MeasuredRows keep_measured_rows(const Table& sheet, std::size_t objective, const
     for (; next_line < sheet.line(row); ++next_line) writer.end_row();
     if (renumber) writer.number(static_cast<double>(row + 1));
     for (const std::size_t column : kept_columns) {
-      writer.text(sheet.text(row, column));
-      next_line += static_cast<std::size_t>(std::ranges::count(sheet.text(row, column), '\n'));
+      writer.text(sheet.shown_text(row, column));
+      next_line += static_cast<std::size_t>(std::ranges::count(sheet.shown_text(row, column), '\n'));
     }
     writer.end_row();
     ++next_line;

@@ -100,7 +100,7 @@ Candidates merge_repeated_rows(const Table& table, const Indices& usable, const 
 
   Indices positions(usable.size());
   for (Index i = 0; i < std::ssize(usable); ++i) {
-    const std::string_view id = id_column ? table.text(usable[i], *id_column) : "";
+    const std::string_view id = id_column ? table.shown_text(usable[i], *id_column) : "";
     positions[i] = firsts[i] == i ? std::ssize(found.kept) : positions[firsts[i]];
     if (firsts[i] != i) {
       names.merged.push_back({usable[i] + 1, positions[i], std::string(id)});
@@ -163,18 +163,18 @@ void add_footer_faults(const Table& table, const std::vector<std::size_t>& featu
   for (std::size_t row = table.rows(); row-- > 1 && row + kMostFooterRows >= table.rows();) {
     std::vector<std::string_view> cells;
     for (std::size_t column = 0; column < table.columns(); ++column) {
-      if (!table.text(row, column).empty()) cells.push_back(table.text(row, column));
+      if (!table.shown_text(row, column).empty()) cells.push_back(table.shown_text(row, column));
     }
-    const auto is_empty = [&](std::size_t column) { return table.text(row, column).empty(); };
+    const auto is_empty = [&](std::size_t column) { return table.shown_text(row, column).empty(); };
     if (cells.empty() || std::ranges::none_of(features, is_empty)) return;
     const auto repeats_text = [&] {
       for (std::size_t above = 0; above < row; ++above) {
-        if (table.text(above, 0) == cells[0]) return true;
+        if (table.shown_text(above, 0) == cells[0]) return true;
       }
       return false;
     };
     const bool is_note =
-        cells.size() == 1 && std::ranges::count(table.text(row, 0), ' ') >= kFewestSpacesOfNote;
+        cells.size() == 1 && std::ranges::count(table.shown_text(row, 0), ' ') >= kFewestSpacesOfNote;
     if ((!is_note && std::ranges::count(kSummaryWords, folded_name(cells[0])) == 0) || repeats_text()) return;
     faults.emplace(row, quoted_excerpt(cells[0]) + " is taken for a total or a note");
   }
@@ -183,8 +183,8 @@ void add_footer_faults(const Table& table, const std::vector<std::size_t>& featu
 bool holds_mostly_numbers(const Table& table, std::size_t column) {
   Index lead = 0;
   for (std::size_t row = 0; row < table.rows(); ++row) {
-    const std::string_view cell = table.text(row, column);
-    if (!is_missing_number(cell)) lead += looks_like_number(cell) ? 1 : -1;
+    const std::string_view cell = table.shown_text(row, column);
+    if (!is_missing_number(cell)) lead += looks_like_amount(cell) ? 1 : -1;
   }
   return lead > 0;
 }

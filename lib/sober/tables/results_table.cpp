@@ -70,9 +70,9 @@ Vector read_errors(const Table& table, std::size_t column, const Results& result
   Vector errors = Vector::Constant(results.points.cols(), std::nan(""));
   for (const Index row : results.rows_with(Results::Status::done)) {
     // What spreadsheets, R and pandas make of the deviation of a single measurement.
-    const std::string word = folded_name(table.text(row, column));
-    if (word.empty() || word == "nan" || word == "na" || word == "n/a" || word == "#n/a" || word == "#div/0!")
-      continue;
+    const std::string word = folded_name(table.shown_text(row, column));
+    if (word == "nan" || word == "na" || word == "n/a" || word == "#n/a" || word == "#div/0!") continue;
+    if (table.text(row, column).empty()) continue;
     errors[row] = table.number(row, column);
     if (errors[row] < 0) table.refuse(row, column, "a standard error cannot be negative");
   }
@@ -87,12 +87,12 @@ void read_rounds(const Table& table, const Problem& problem, Results& results) {
   if (!column) return;
   Vector rounds = Vector::Constant(results.points.cols(), std::nan(""));
   for (Index row = 0; row < rounds.size(); ++row) {
-    if (table.text(row, *column).empty()) continue;
-    const auto number = parse_number(table.text(row, *column));
+    if (table.shown_text(row, *column).empty()) continue;
+    const auto number = parse_number(table.shown_text(row, *column));
     if (!number) {
       results.warnings.push_back(fmt::format("{}: {} is not a number, so the column is not used.",
                                              table.place(row, *column),
-                                             quoted_excerpt(table.text(row, *column))));
+                                             quoted_excerpt(table.shown_text(row, *column))));
       return;
     }
     rounds[row] = *number;

@@ -72,7 +72,7 @@ std::size_t Table::column(std::string_view name) const {
   throw InputError(fmt::format("{}; row {} names {}", message, layout_.first_line, quoted_list(names_)));
 }
 
-std::string_view Table::stored_text(std::size_t row, std::size_t column) const {
+std::string_view Table::shown_text(std::size_t row, std::size_t column) const {
   const std::size_t cell = row_starts_[row] + column;
   if (cell >= row_starts_[row + 1]) return {};
   return std::string_view(characters_)
@@ -88,7 +88,7 @@ std::string_view Table::text(std::size_t row, std::size_t column) const {
   switch (kind(row, column)) {
     case CellKind::error:
       refuse(row, column,
-             "the cell shows the error " + quoted_excerpt(stored_text(row, column)) +
+             "the cell shows the error " + quoted_excerpt(shown_text(row, column)) +
                  "; mend its formula, or type a value");
     case CellKind::uncalculated:
       refuse(row, column,
@@ -100,7 +100,7 @@ std::string_view Table::text(std::size_t row, std::size_t column) const {
     case CellKind::number:
       break;
   }
-  return stored_text(row, column);
+  return shown_text(row, column);
 }
 
 /// `digits` is the cell without any percent sign.

@@ -55,6 +55,8 @@ class Table {
 
   /// Throws for a workbook's cell that has no value to give, such as an error.
   [[nodiscard]] std::string_view text(std::size_t row, std::size_t column) const;
+  /// What a spreadsheet shows, such as #DIV/0!, for a cell that may have no value.
+  [[nodiscard]] std::string_view shown_text(std::size_t row, std::size_t column) const;
   /// Empty if the cell is not a number; `nan` and `inf` are, and `12%` is 12. Throws if it could be either of
   /// two numbers.
   [[nodiscard]] std::optional<double> try_number(std::size_t row, std::size_t column) const;
@@ -109,7 +111,6 @@ class Table {
   [[nodiscard]] bool is_comment(const Record& record) const;
   [[nodiscard]] bool repeats_header(const Record& record) const;
   [[nodiscard]] bool mixes_in_fractions(std::size_t column) const;
-  [[nodiscard]] std::string_view stored_text(std::size_t row, std::size_t column) const;
   [[nodiscard]] CellKind kind(std::size_t row, std::size_t column) const;
   [[nodiscard]] std::optional<double> number_in(std::string_view digits, std::size_t row,
                                                 std::size_t column) const;

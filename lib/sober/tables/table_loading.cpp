@@ -69,8 +69,8 @@ void Table::take(const Record& record, const TableOptions& options) {
   const auto label =
       has_header() && rows() > 1 && record.cells.size() <= columns() ? totals_label(record) : std::nullopt;
   const bool is_totals = label &&
-                         (!column_facts_[*label].is_wanted || looks_like_amount(stored_text(0, *label))) &&
-                         sums_up_rows(record, *label, rows(), std::bind_front(&Table::stored_text, this));
+                         (!column_facts_[*label].is_wanted || looks_like_amount(shown_text(0, *label))) &&
+                         sums_up_rows(record, *label, rows(), std::bind_front(&Table::shown_text, this));
   if (!is_totals && !is_comment(record)) return append(record);
   has_extras_ = true;
   notice_row(is_totals ? TableNotices::Topic::totals : TableNotices::Topic::comments, record);
@@ -112,7 +112,7 @@ bool Table::repeats_header(const Record& record) const {
   // Where every cell is a word, a row of categories may really equal the header.
   if (rows() == 0) return columns() > 1 && cells[0] == names_[0] && !looks_like_number(names_.back());
   for (std::size_t i = 0; i < cells.size(); ++i) {
-    const std::string_view above = stored_text(0, i);
+    const std::string_view above = shown_text(0, i);
     if (!looks_like_number(names_[i]) && (above.empty() || looks_like_amount(above))) return true;
   }
   return false;
@@ -167,7 +167,7 @@ void Table::note_number(std::string_view cell, std::size_t column, CellKind kind
 
 void Table::finish() {
   const auto is_wanted = [&](std::size_t column) { return column_facts_[column].is_wanted; };
-  if (rows() > 1 && starts_with_units(columns(), is_wanted, std::bind_front(&Table::stored_text, this))) {
+  if (rows() > 1 && starts_with_units(columns(), is_wanted, std::bind_front(&Table::shown_text, this))) {
     notices_.add(source_, TableNotices::Topic::units, std::to_string(line(0)));
     has_extras_ = true;
     row_starts_.erase(row_starts_.begin());
@@ -197,7 +197,7 @@ void Table::check_names_fit(std::size_t widest_row) const {
 /// Whether no number without a percent sign is above 1: 0.35 among 12% and 61% is more likely 35% than 0.35%.
 bool Table::mixes_in_fractions(std::size_t column) const {
   for (std::size_t row = 0; row < rows(); ++row) {
-    const double size = least_size_of(stored_text(row, column));
+    const double size = least_size_of(shown_text(row, column));
     if (size > 1 && std::isfinite(size)) return false;
   }
   return true;

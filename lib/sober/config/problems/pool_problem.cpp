@@ -92,7 +92,7 @@ Table read_pool_file(const PoolKeys& keys) {
 /// An empty cell may be a failure in a finished table. A word such as PENDING cannot.
 bool marks_rows_as_pending(const Table& table, std::size_t column) {
   for (std::size_t row = 0; row < table.rows(); ++row) {
-    if (is_pending_word(table.text(row, column))) return true;
+    if (is_pending_word(table.shown_text(row, column))) return true;
   }
   return false;
 }
