@@ -210,6 +210,7 @@ Spectrum spectrum_of_input(const LoadText& load_text, const LoadTable& load_tabl
         "frequency_hz", "z_real", "z_imag", "frequency", "freq",      "freq/Hz",    "Z'",  "Z''",  "-Z''",
         "Zre",          "Zim",    "Zreal",  "Zimag",     "Re(Z)/Ohm", "-Im(Z)/Ohm", "|Z|", "phase"};
   }
+  block.options.keeps_units_row = true;
   const Table table = block.text ? Table(*block.text, source, block.options) : load_table(block.options);
   const SpectrumTable columns(table);
   Spectrum spectrum = columns.spectrum();

@@ -102,7 +102,7 @@ class Table {
   void take(const Record& record, const TableOptions& options);
   void name_columns(const Record& record, const TableOptions& options);
   void append(const Record& record);
-  void finish();
+  void finish(const TableOptions& options);
   void check_names_fit(std::size_t widest_row) const;
   void note_number(std::string_view cell, std::size_t column, CellKind kind);
   void notice_row(TableNotices::Topic topic, const Record& record);

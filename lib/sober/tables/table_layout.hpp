@@ -21,6 +21,8 @@ struct TableOptions {
   bool headerless = false;
   /// Of a workbook; empty for the one that fits.
   std::string sheet = {};
+  /// Whether the caller converts by a row of units below the header. Otherwise such a row is skipped.
+  bool keeps_units_row = false;
 };
 
 struct TableLayout {

@@ -40,7 +40,7 @@ Table::Table(std::string_view text, std::string source, const TableOptions& opti
   characters_.reserve(text.size());
   RecordReader reader(text, layout_.delimiter);
   for (Record record; reader.next(record); reader.expect_width(columns())) take(record, options);
-  finish();
+  finish(options);
 }
 
 Table::Table(const Sheet& sheet, const TableOptions& options)
@@ -50,7 +50,7 @@ Table::Table(const Sheet& sheet, const TableOptions& options)
   for (std::size_t row = 0; row < sheet.rows(); ++row) {
     if (const Record record = sheet.record(row); !record.cells.empty()) take(record, options);
   }
-  finish();
+  finish(options);
 }
 
 void Table::take(const Record& record, const TableOptions& options) {
@@ -165,9 +165,10 @@ void Table::note_number(std::string_view cell, std::size_t column, CellKind kind
   if (by_comma && !by_point) facts.marks.comma = table_marks_.comma = true;
 }
 
-void Table::finish() {
+void Table::finish(const TableOptions& options) {
   const auto is_wanted = [&](std::size_t column) { return column_facts_[column].is_wanted; };
-  if (rows() > 1 && starts_with_units(columns(), is_wanted, std::bind_front(&Table::shown_text, this))) {
+  if (!options.keeps_units_row && rows() > 1 &&
+      starts_with_units(columns(), is_wanted, std::bind_front(&Table::shown_text, this))) {
     notices_.add(source_, TableNotices::Topic::units, std::to_string(line(0)));
     has_extras_ = true;
     row_starts_.erase(row_starts_.begin());
