@@ -10,8 +10,11 @@ source "$(dirname "$0")/common.sh"
 # A static library is not linked, so this machine's headers serve. Optimising would only take longer.
 check_aarch64() {
   install_packages build cross
-  local libraries
-  libraries=/usr/lib/$(g++ -print-multiarch)
+  local machine
+  machine=$(g++ -print-multiarch)
+  local libraries=/usr/lib/$machine
+  # LAPACKE names the folder of this machine's C library, which would hide ARM's.
+  local -x PKG_CONFIG_SYSTEM_INCLUDE_PATH=/usr/include:/usr/include/$machine
   configure "$root/build-aarch64" -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
     -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_BUILD_TYPE=None -DSOBER_WERROR=ON -DSOBER_BUILD_TESTS=OFF \
     -DCMAKE_PREFIX_PATH="$libraries/cmake" -DCMAKE_LIBRARY_PATH="$libraries"

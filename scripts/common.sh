@@ -94,4 +94,5 @@ find_program() {
   program=$(program_path)
   [[ -n ${SOBER_PROGRAM:-} ]] || is_installed || "$root/scripts/build.sh"
   [[ -x $program ]] || die 2 "there is no program $program"
+  [[ $program == /* ]] || program=$PWD/$program
 }
