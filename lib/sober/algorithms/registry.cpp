@@ -37,6 +37,10 @@ std::shared_ptr<const Algorithm> default_climber() {
   // Only the highest peak is wanted here: the evidence method follows the rivals itself.
   options.local_share = 0.6;
   options.basins = 0;
+  // Its results also serve the evidence's model, which needs them spread about the peak.
+  options.focus = false;
+  options.quadrature = QuadratureKind::recombination;
+  options.priors = Priors::rough;
   return std::make_shared<Sober>(options);
 }
 

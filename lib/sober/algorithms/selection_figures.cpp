@@ -7,6 +7,7 @@ void add_phase_seconds(const Selection& selection, Batch& batch) {
   batch.phase_seconds["test_functions"] += selection.test_function_seconds;
   batch.phase_seconds["recombination"] += selection.recombination_seconds;
   if (selection.thinning_seconds > 0) batch.phase_seconds["thinning"] += selection.thinning_seconds;
+  if (selection.greedy_seconds > 0) batch.phase_seconds["greedy"] += selection.greedy_seconds;
   if (selection.error_seconds > 0) batch.phase_seconds["worst_case_error"] += selection.error_seconds;
 }
 

@@ -55,15 +55,21 @@ class StationaryKernel final : public Kernel {
 
 }  // namespace
 
-StationaryFamily::StationaryFamily(simd::Radial shape, Encoding encoding, double log_length_sd)
-    : shape_(shape), encoding_(std::move(encoding)), log_length_sd_(log_length_sd) {}
+StationaryFamily::StationaryFamily(simd::Radial shape, Encoding encoding, double log_length_sd,
+                                   TypicalLengths typical)
+    : shape_(shape), encoding_(std::move(encoding)), log_length_sd_(log_length_sd), typical_(typical) {}
 
 ParameterPrior StationaryFamily::prior() const {
   const Index size = encoding_.group_count();
-  const double centre = std::log(0.35 * std::sqrt(static_cast<double>(size)));
-  // Below the lower bound, distances from dot products would lose more than the smallest noise.
-  return {Vector::Constant(size, centre), Vector::Constant(size, log_length_sd_),
-          Vector::Constant(size, std::log(2e-3)), Vector::Constant(size, centre + 5)};
+  const auto log_length = [&](double typical) {
+    return std::log(typical * std::sqrt(static_cast<double>(size)));
+  };
+  Vector centres = Vector::Constant(size, log_length(typical_.ordered));
+  for (const Index group : encoding_.unordered_groups) centres[group] = log_length(typical_.unordered);
+  // Below the lower bound, distances from dot products would lose more than the smallest noise. The bounds
+  // are the same under any prior, so that one's fit can start another's.
+  return {centres, Vector::Constant(size, log_length_sd_), Vector::Constant(size, std::log(2e-3)),
+          Vector::Constant(size, log_length(TypicalLengths().ordered) + 5)};
 }
 
 std::shared_ptr<const Kernel> StationaryFamily::kernel(const Vector& parameters) const {

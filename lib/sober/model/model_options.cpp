@@ -9,11 +9,18 @@ const std::vector<std::string_view>& kernel_names() {
   return names;
 }
 
+void read_priors(OptionReader& reader, Priors& priors) {
+  reader.choice("priors", priors, {"auto", "rough", "smooth"});
+}
+
+simd::Radial radial_shape(KernelKind kind) {
+  return kind == KernelKind::rbf        ? simd::Radial::rbf
+         : kind == KernelKind::matern32 ? simd::Radial::matern32
+                                        : simd::Radial::matern52;
+}
+
 std::shared_ptr<const KernelFamily> stationary_family(KernelKind kind, const Encoding& encoding) {
-  const simd::Radial shape = kind == KernelKind::rbf        ? simd::Radial::rbf
-                             : kind == KernelKind::matern32 ? simd::Radial::matern32
-                                                            : simd::Radial::matern52;
-  return std::make_shared<StationaryFamily>(shape, encoding);
+  return std::make_shared<StationaryFamily>(radial_shape(kind), encoding);
 }
 
 void read_model_sizes(OptionReader& reader, Index& model_points, Index& fit_points) {

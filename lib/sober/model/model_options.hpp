@@ -5,12 +5,22 @@
 #include <vector>
 
 #include "sober/core/options.hpp"
+#include "sober/core/simd.hpp"
 #include "sober/gp/kernel.hpp"
 #include "sober/space/encoding.hpp"
 
 namespace sober {
 
 enum class KernelKind { rbf, matern32, matern52, tanimoto };
+
+/// What a GP expects before it sees the results. `rough` suits an exact function that is known at many
+/// points, `smooth` a few measurements, and `automatic` lets the results choose.
+enum class Priors { automatic, rough, smooth };
+
+void read_priors(OptionReader& reader, Priors& priors);
+
+/// The shape of any kind but `tanimoto`.
+simd::Radial radial_shape(KernelKind kind);
 
 /// The values of the option `kernel`.
 const std::vector<std::string_view>& kernel_names();

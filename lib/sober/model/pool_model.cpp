@@ -5,6 +5,7 @@
 
 #include "sober/core/selection.hpp"
 #include "sober/gp/tanimoto_kernel.hpp"
+#include "sober/model/priors.hpp"
 #include "sober/space/outside_points.hpp"
 #include "sober/space/pool.hpp"
 
@@ -41,6 +42,7 @@ void PoolModelOptions::read(OptionReader& reader, IfKnown<Pool> pool) {
   read_model_sizes(reader, model_points, fit_points);
   if (!pool || pool->get().molecules() != nullptr)
     reader.integer("common_bit_weight", common_bit_weight, 1, 8);
+  if (!pool || pool->get().molecules() == nullptr) read_priors(reader, priors);
 }
 
 std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const PoolModelOptions& options) {
@@ -66,14 +68,18 @@ FittedModel fit_pool(const Pool& pool, const History& history, const PoolModelOp
   const Index evaluations = start.size() == 0 ? kFirstPoolFitEvaluations
                             : molecules       ? kMoleculeFitEvaluations
                                               : kFeatureFitEvaluations;
-  const Hypothesis hypothesis{pool_kernel_family(pool, options), evaluations, start,
-                              molecules ? kFingerprintNoise : NoisePrior{}};
+  const std::vector<Hypothesis> hypotheses =
+      molecules
+          ? std::vector<Hypothesis>{{pool_kernel_family(pool, options), evaluations, start,
+                                     kFingerprintNoise}}
+          : stationary_hypotheses(options.priors, radial_shape(options.kernel_for(pool)),
+                                  encode(*pool.features()), std::ssize(data.fitted), evaluations, start);
   Indices candidates = pool_positions(history.points);
   const bool has_outsiders =
       std::erase_if(candidates, [&](Index position) { return position >= pool.size(); }) > 0;
   Conditioning within_pool = conditioning;
   if (has_outsiders) within_pool.legal_points = pool_points(candidates);
-  FittedModel model = fit_model(data, {hypothesis}, within_pool, rng);
+  FittedModel model = fit_model(data, hypotheses, within_pool, rng);
   if (candidates.empty()) {
     // No candidate has a result yet, so the bar is the best that is expected of one.
     model.legal_points = pool_points(largest(pool_means(model.posterior, pool.size()), 1));

@@ -21,6 +21,8 @@ struct PoolModelOptions {
   Index fit_points = 300;
   /// See TanimotoFamily.
   Index common_bit_weight = 3;
+  /// For features alone.
+  Priors priors = Priors::automatic;
 
   /// Refuses a kernel that does not suit the pool.
   void read(OptionReader& reader, IfKnown<Pool> pool = {});

@@ -11,28 +11,6 @@ namespace {
 
 constexpr Index kContinuousEvaluations = 30;
 
-Matrix single_changes(const Space& space, const Vector& point, bool hold_unordered) {
-  std::vector<std::pair<Index, double>> changes;
-  for (Index i = 0; i < space.dimension(); ++i) {
-    const Variable& variable = space.variable(i);
-    if (variable.is_ordered() && variable.is_discrete()) {
-      for (double step = 1; step <= (variable.level_count() + 6) / 8; step *= 3) {
-        for (const double steps : {-step, step}) {
-          if (const auto value = variable.neighbour(point[i], steps)) changes.emplace_back(i, *value);
-        }
-      }
-    } else if (!variable.is_ordered() && !hold_unordered) {
-      for (Index level = 0; level <= static_cast<Index>(variable.high); ++level)
-        changes.emplace_back(i, level);
-    }
-  }
-  // The point itself comes first, and so wins ties.
-  Matrix points = columns(point, Indices(changes.size() + 1, 0));
-  for (std::size_t k = 0; k < changes.size(); ++k)
-    points(changes[k].first, static_cast<Index>(k) + 1) = changes[k].second;
-  return points;
-}
-
 // Returns whether the point moved.
 bool climb_discrete(const Space& space, const BatchFunction& function, Vector& point, bool hold_unordered) {
   const Index most_steps = std::clamp<Index>(space.dimension() / 3, 12, 40);
@@ -81,6 +59,28 @@ void climb_continuous(const Space& space, const Frame& frame, const BatchFunctio
 }
 
 }  // namespace
+
+Matrix single_changes(const Space& space, const Vector& point, bool hold_unordered) {
+  std::vector<std::pair<Index, double>> changes;
+  for (Index i = 0; i < space.dimension(); ++i) {
+    const Variable& variable = space.variable(i);
+    if (variable.is_ordered() && variable.is_discrete()) {
+      for (double step = 1; step <= (variable.level_count() + 6) / 8; step *= 3) {
+        for (const double steps : {-step, step}) {
+          if (const auto value = variable.neighbour(point[i], steps)) changes.emplace_back(i, *value);
+        }
+      }
+    } else if (!variable.is_ordered() && !hold_unordered) {
+      for (Index level = 0; level <= static_cast<Index>(variable.high); ++level)
+        changes.emplace_back(i, level);
+    }
+  }
+  // The point itself comes first, and so wins ties.
+  Matrix points = columns(point, Indices(changes.size() + 1, 0));
+  for (std::size_t k = 0; k < changes.size(); ++k)
+    points(changes[k].first, static_cast<Index>(k) + 1) = changes[k].second;
+  return points;
+}
 
 Vector climb(const Space& space, const Frame& frame, const BatchFunction& function, const Vector& start,
              double reach, bool hold_unordered) {

@@ -37,10 +37,17 @@ AcquisitionKind MethodOptions::target_function() const {
   return target == TargetKind::thompson ? AcquisitionKind::lfi : static_cast<AcquisitionKind>(target);
 }
 
+bool MethodOptions::picks_greedily(bool suits) const {
+  return quadrature == QuadratureKind::greedy ||
+         (quadrature == QuadratureKind::mixed && suits && target == TargetKind::lfi &&
+          acquisition == AcquisitionKind::lfi && !custom_acquisition);
+}
+
 void MethodOptions::read(OptionReader& reader) {
   reader.choice("target", target, target_names());
   reader.choice("acquisition", acquisition, acquisition_names());
-  reader.choice("quadrature", quadrature, {"recombination", "sampling", "thinning", "auto"});
+  reader.choice("quadrature", quadrature,
+                {"recombination", "sampling", "thinning", "auto", "greedy", "mixed"});
   reader.choice("hyperparameters", hyperparameters.method, {"mle", "distilled-mcmc", "distilled-bq"});
   read_ensemble_sizes(reader, hyperparameters);
   const bool fitbo = acquisition == AcquisitionKind::fitbo || target == TargetKind::fitbo;
@@ -57,6 +64,10 @@ void MethodOptions::read(OptionReader& reader) {
     if (needs_ensemble(target_function())) reader.refuse("target", kRule);
     if (hyperparameters.parabolic) reader.refuse("parabolic", kRule);
   }
+  if (quadrature == QuadratureKind::greedy &&
+      (target != TargetKind::lfi || acquisition != AcquisitionKind::lfi || custom_acquisition))
+    reader.refuse("quadrature",
+                  "greedy picks by a bound of its own, and takes no other target or acquisition function");
   if (fitbo && !hyperparameters.parabolic) reader.refuse("parabolic", "fitbo needs it to be true");
 }
 

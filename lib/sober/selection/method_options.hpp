@@ -10,7 +10,8 @@
 
 namespace sober {
 
-enum class QuadratureKind { recombination, sampling, thinning, automatic };
+/// `mixed` is `greedy` where that does better, and `recombination` elsewhere.
+enum class QuadratureKind { recombination, sampling, thinning, automatic, greedy, mixed };
 
 /// What π is: the prior, the prior times an acquisition function, or the law of the model's maximiser.
 enum class TargetKind { prior, lfi, ei, ucb, mes, gibbon, fitbo, bqbc, qbmgp, thompson };
@@ -19,7 +20,7 @@ enum class TargetKind { prior, lfi, ei, ucb, mes, gibbon, fitbo, bqbc, qbmgp, th
 struct MethodOptions {
   TargetKind target = TargetKind::lfi;
   AcquisitionKind acquisition = AcquisitionKind::lfi;
-  QuadratureKind quadrature = QuadratureKind::recombination;
+  QuadratureKind quadrature = QuadratureKind::mixed;
   EnsembleOptions hyperparameters = {};
   double ucb_beta = 0.2;
   /// For the whole batch. A large batch raises it.
@@ -34,6 +35,10 @@ struct MethodOptions {
 
   /// The factor on the prior that candidates are drawn by. Thompson samples choose among those of `lfi`.
   [[nodiscard]] AcquisitionKind target_function() const;
+  /// `suits` is whether the place is one where greedy picks do better. They use neither `target` nor an
+  /// acquisition function, so `mixed` makes none once one of those is chosen.
+  [[nodiscard]] bool picks_greedily(bool suits) const;
+
   void read(OptionReader& reader);
   /// Throws InputError.
   void validate() const { check_options(*this); }

@@ -46,8 +46,17 @@ class RuleFinder {
     const Candidates kept = candidates_.subset(support.points);
     report_.target_points = kept.points;
     report_.target_weights = support.weights / support.weights.sum();
-    if (!plain && step_.kind != QuadratureKind::thinning) rules.push_back(recombined(support, kept, rng));
-    if (!plain && step_.kind != QuadratureKind::recombination) rules.push_back(thinned(heavy, rng));
+    const auto uses = [&](QuadratureKind kind) {
+      return !plain && (step_.kind == kind || step_.kind == QuadratureKind::automatic);
+    };
+    if (uses(QuadratureKind::recombination) || uses(QuadratureKind::mixed))
+      rules.push_back(recombined(support, kept, rng));
+    if (uses(QuadratureKind::thinning)) rules.push_back(thinned(heavy, rng));
+    if (!plain && step_.kind == QuadratureKind::greedy) {
+      const Stopwatch stopwatch;
+      rules.push_back(pick_greedily(model_, candidates_, count_, step_.greedy));
+      report_.greedy_seconds = stopwatch.seconds();
+    }
     return rules[step_.record_error || step_.kind == QuadratureKind::automatic ? most_exact(rules, rng) : 0];
   }
 

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "sober/sampling/candidates.hpp"
+#include "sober/selection/greedy_step.hpp"
 #include "sober/selection/method_options.hpp"
 
 namespace sober {
@@ -24,6 +25,8 @@ struct QuadratureStep {
   Vector worth = {};
   /// Whether to work out the worst-case error, which QuadratureKind::automatic always does.
   bool record_error = false;
+  /// For QuadratureKind::greedy.
+  GreedyStep greedy = {};
 };
 
 struct Selection {
@@ -43,6 +46,7 @@ struct Selection {
   double recombination_seconds = 0;
   double thinning_seconds = 0;
   double error_seconds = 0;
+  double greedy_seconds = 0;
 };
 
 /// Steps 4 and 5 of a round: `count` candidates that integrate the model's posterior covariance as all do, or

@@ -121,8 +121,10 @@ Target first_target(const FittedModel& model, const MethodOptions& options, cons
 Selection select_batch(const FittedModel& model, const Surrogate& integrand, const Target& target,
                        const Candidates& candidates, const MethodOptions& options, QuadratureStep step,
                        Index count, double share, Rng& rng) {
-  step.kind = options.quadrature;
+  step.kind = options.picks_greedily(step.greedy.suits) ? QuadratureKind::greedy : options.quadrature;
   step.record_error = options.record_error;
+  step.greedy.results = model.posterior.values().size();
+  step.greedy.noise_variance = model.posterior.noise_variance();
   if (candidates.size() == 0 || count == 0)
     return select_by_quadrature(integrand, candidates, count, step, rng);
 

@@ -24,6 +24,7 @@ Encoding encode(const Space& space, const Frame& frame) {
   encoding.groups = first_indices(frame.size());
   Index group = frame.size();
   for (const Index position : space.unordered()) {
+    encoding.unordered_groups.push_back(group);
     encoding.groups.insert(encoding.groups.end(), level_features(space.variable(position)), group++);
   }
   encoding.features = [&space, frame, size = std::ssize(encoding.groups)](const MatrixView& points) {

@@ -13,6 +13,8 @@ struct Encoding {
   std::function<Matrix(const MatrixView& points)> features;
   /// For each feature, which length scale it shares; they are numbered from 0 without gaps.
   Indices groups;
+  /// The groups that stand for binary and categorical variables.
+  Indices unordered_groups = {};
 
   [[nodiscard]] Index group_count() const;
 };

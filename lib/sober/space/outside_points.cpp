@@ -114,7 +114,9 @@ Encoding encode_spanning(const Space& space, const MatrixView& points) {
   }
   Indices group_of(space.dimension());
   for (Index group = 0; group < std::ssize(order); ++group) group_of[order[group]] = group;
-  for (Index& group : encoding.groups) group = group_of[wide_order[group]];
+  for (Indices* groups : {&encoding.groups, &encoding.unordered_groups}) {
+    for (Index& group : *groups) group = group_of[wide_order[group]];
+  }
   return encoding;
 }
 

@@ -70,6 +70,13 @@ double Space::size() const {
   return count;
 }
 
+bool Space::is_grid() const {
+  constexpr double kMostSteps = 16;
+  return has_geometry() && std::ranges::all_of(ordered_, [&](Index position) {
+           return variable(position).level_count() <= kMostSteps;
+         });
+}
+
 Matrix Space::enumerate() const {
   Matrix points(dimension(), static_cast<Index>(size()));
   for (Index j = 0; j < points.cols(); ++j) {

@@ -56,6 +56,9 @@ class Space {
 
   /// The number of points, or an upper bound on it; infinite with a continuous variable.
   [[nodiscard]] double size() const;
+  /// Whether every variable is a choice among levels or among a few whole numbers, so that no point is very
+  /// near another.
+  [[nodiscard]] bool is_grid() const;
   /// Every point. Only for a space whose size is known to be small.
   [[nodiscard]] Matrix enumerate() const;
 

@@ -28,6 +28,14 @@ bool is_same_value(const ConfigValue& saved, const ConfigValue& wanted) {
          saved.as_integer() == wanted.as_integer();
 }
 
+// For an option whose default does something new, the value that does as versions without it did.
+const ConfigValue* value_before_option(const std::string& key) {
+  static const std::map<std::string, ConfigValue> values = {{"priors", ConfigValue::of_text("rough")},
+                                                            {"focus", ConfigValue::of_flag(false)}};
+  const auto found = values.find(key);
+  return found == values.end() ? nullptr : &found->second;
+}
+
 IdentityFacts identity_facts(const RunDescription& run) {
   IdentityFacts facts;
   collect_identity_facts(run.config, "", facts);
@@ -71,6 +79,7 @@ std::vector<std::string> keep_earlier_defaults(RunDescription& wanted, const Run
   std::vector<std::string> kept;
   for (ConfigValue& option : now->items[0].items) {
     const ConfigValue* earlier = before->items[0].find(option.key);
+    if (earlier == nullptr) earlier = value_before_option(option.key);
     if (option.key == "name" || !option.place.empty() || earlier == nullptr || !earlier->is_scalar())
       continue;
     const std::optional<double> number = option.as_real();

@@ -31,7 +31,8 @@ std::vector<std::string> differences_in(ExperimentPart part, RunDescription firs
 void drop_later_defaults(ConfigValue& wanted, const ConfigValue& saved);
 
 /// A run that another version began keeps that version's defaults: each option of the algorithm that `wanted`
-/// leaves to its default takes the saved value. Returns those that changed, as "KEY: VALUE".
+/// leaves to its default takes the saved value, or one that does as that version did. Returns those that
+/// changed, as "KEY: VALUE".
 std::vector<std::string> keep_earlier_defaults(RunDescription& wanted, const RunDescription& saved);
 
 }  // namespace sober

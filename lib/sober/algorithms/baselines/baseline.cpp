@@ -93,18 +93,4 @@ Batch Baseline::propose(const Request& request, Rng& rng) const {
   return batch;
 }
 
-Indices pick_in_turn(Index size, Index count, const std::function<Vector()>& values,
-                     const std::function<void(Index)>& take) {
-  Indices left = first_indices(size);
-  Indices picked;
-  while (std::ssize(picked) < count && !left.empty()) {
-    const Vector worth = values();
-    const auto best = std::ranges::max_element(left, [&](Index a, Index b) { return worth[a] < worth[b]; });
-    picked.push_back(*best);
-    left.erase(best);
-    take(picked.back());
-  }
-  return picked;
-}
-
 }  // namespace sober::baselines

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "sober/algorithms/baselines/model.hpp"
+#include "sober/gp/rank_one_updates.hpp"
 #include "sober/model/pool_model.hpp"
 #include "sober/space/point_set.hpp"
 
@@ -85,8 +86,6 @@ class Baseline : public Algorithm {
 
 inline constexpr const char* kOptimisesOnly = "it seeks an optimum, and does not estimate the evidence";
 
-/// `count` distinct positions out of `size`, or all. Each is the best by `values`, and is passed to `take`.
-Indices pick_in_turn(Index size, Index count, const std::function<Vector()>& values,
-                     const std::function<void(Index)>& take);
+using sober::pick_in_turn;
 
 }  // namespace sober::baselines

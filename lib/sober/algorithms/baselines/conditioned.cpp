@@ -16,8 +16,6 @@ constexpr double kSamplingJitter = 1e-10;
 // Columns a parallel task; enough for BLAS to run near its peak.
 constexpr Index kCovarianceBlock = 192;
 constexpr Index kDrawBlock = 128;
-// Of the variance before any update. What is left below it is rounding error.
-constexpr double kLeastVarianceShare = 1e-13;
 
 }  // namespace
 
@@ -73,23 +71,6 @@ Matrix Conditioned::covariance(const MatrixView& points, const Belief& belief) c
   });
   joint.diagonal() = belief.variance;
   return joint;
-}
-
-RankOneUpdates::RankOneUpdates(Matrix covariance, double noise, Index most)
-    : covariance_(std::move(covariance)),
-      noise_(noise),
-      variance_(covariance_.diagonal()),
-      loadings_(covariance_.rows(), most) {}
-
-Vector RankOneUpdates::measure(Index candidate) {
-  const Vector own = loadings_.row(candidate).head(count_).transpose();
-  Vector loading = covariance_.col(candidate) - times(loadings_.leftCols(count_), own);
-  loading /= std::sqrt(variance_[candidate] + noise_);
-  // The floor only keeps rounding errors from making a variance negative.
-  for (Index i = 0; i < loading.size(); ++i)
-    variance_[i] = std::max(variance_[i] - loading[i] * loading[i], kLeastVarianceShare * covariance_(i, i));
-  loadings_.col(count_++) = loading;
-  return loading;
 }
 
 JointSampler::JointSampler(const Posterior& model, Vector mean, Matrix covariance) : mean_(std::move(mean)) {

@@ -2,6 +2,7 @@
 
 #include "sober/core/random.hpp"
 #include "sober/gp/posterior.hpp"
+#include "sober/gp/rank_one_updates.hpp"
 
 namespace sober::baselines {
 
@@ -39,23 +40,7 @@ class Conditioned {
   Matrix inverse_factor_;
 };
 
-/// The variances of a set of candidates as some of them are measured in turn, by rank-one updates.
-class RankOneUpdates {
- public:
-  /// Room is made for `most` measurements, each of variance `noise`, which is above 0.
-  RankOneUpdates(Matrix covariance, double noise, Index most);
-
-  /// Returns how far each candidate's mean moves for each deviation that the measurement is above its mean.
-  Vector measure(Index candidate);
-  [[nodiscard]] const Vector& variance() const { return variance_; }
-
- private:
-  Matrix covariance_;
-  double noise_;
-  Vector variance_;
-  Matrix loadings_;
-  Index count_ = 0;
-};
+using sober::RankOneUpdates;
 
 /// Exact joint draws of the objective at a set of points, from one factorisation.
 class JointSampler {

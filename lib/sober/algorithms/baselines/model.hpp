@@ -5,6 +5,7 @@
 #include "sober/core/simd.hpp"
 #include "sober/gp/warp.hpp"
 #include "sober/model/fitted_model.hpp"
+#include "sober/model/model_options.hpp"
 
 namespace sober::baselines {
 
@@ -15,6 +16,7 @@ struct ModelOptions {
   /// The most results in the GP, 0 meaning all; and the most that its hyperparameters are fitted to.
   Index model_points = 800;
   Index fit_points = 300;
+  Priors priors = Priors::automatic;
 
   void read(OptionReader& reader);
   /// Throws InputError.

@@ -13,6 +13,8 @@ class Avoidance {
 
   /// ln of its factor on π; −∞ rules a point out.
   [[nodiscard]] Vector log_factor(const MatrixView& points) const;
+  /// The part of that for failures alone.
+  [[nodiscard]] Vector log_success(const MatrixView& points) const { return success_.log_factor(points); }
   /// Those of the points that are not ruled out.
   [[nodiscard]] Matrix allowed(const MatrixView& points) const;
 

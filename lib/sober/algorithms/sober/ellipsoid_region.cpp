@@ -14,6 +14,18 @@ namespace {
 constexpr double kCovarianceInflation = 2;
 // The curvature may stretch or squeeze an axis by at most this factor in one round.
 constexpr double kLargestStretch = 4;
+// Without cross terms a quadratic is less sure of it.
+constexpr double kLargestOwnStretch = 2;
+// In many dimensions the elite are too few for a covariance, and its correlations are shrunk in proportion.
+constexpr double kEliteATermForCorrelations = 0.8;
+// See LocalQuadratic::doubt. Beyond it, draws close together would differ mostly by noise. The more
+// variables, the sooner they pay.
+constexpr double kFocusedDoubtAVariable = 0.02;
+constexpr double kMostFocusedDoubt = 0.3;
+// The distance of a focused region's widest draws, in deviations of the frame, and how much closer its
+// narrowest are. In many dimensions, a draw as wide as the frame is nearly always worse than its centre.
+constexpr double kFocusedRadius = 2.1;
+constexpr double kFocusedScaleRange = 10;
 // In mean squared frame coordinates. Results from rounds when the region was far wider say nothing at its
 // scale.
 constexpr double kFarthestLocalResult = 50;
@@ -40,6 +52,8 @@ constexpr double kSquareOfChangedLevel = 4;
 constexpr Index kLocalResultsAVariable = 30;
 constexpr Index kLeastLocalResults = 50;
 constexpr Index kMostLocalResults = 300;
+// A focused region moves fast, and soon leaves its older results behind.
+constexpr Index kMostFocusedResults = 240;
 // However far they lie, it keeps enough for its length scales.
 constexpr Index kKeptResultsAVariable = 3;
 constexpr Index kSpareKeptResults = 10;
@@ -60,7 +74,7 @@ Indices elite_near_best(const Landscape& landscape) {
 }
 
 // The spread of the elite about their rank-weighted mean, placed on the best result.
-Frame elite_frame(const Landscape& landscape, bool spherical) {
+Frame elite_frame(const Landscape& landscape, bool spherical, bool shrinks) {
   Matrix offsets = columns(landscape.metric.units(), elite_near_best(landscape));
   const Index dimension = offsets.rows();
   Vector weights(offsets.cols());
@@ -70,6 +84,13 @@ Frame elite_frame(const Landscape& landscape, bool spherical) {
   offsets.colwise() -= times(offsets, weights / weights.sum());
   Matrix covariance =
       outer_products(offsets, offsets) * (kCovarianceInflation / static_cast<double>(offsets.cols()));
+  const double kept = static_cast<double>(kEliteAVariable * dimension + kSpareElite) /
+                      (kEliteATermForCorrelations * static_cast<double>(quadratic_terms(dimension, true)));
+  if (shrinks && kept < 1) {
+    const Vector variances = covariance.diagonal();
+    covariance *= kept;
+    covariance.diagonal() = variances;
+  }
   const double mean_variance = covariance.trace() / static_cast<double>(dimension);
   const double ridge = offsets.cols() <= 2 * dimension ? kRidgeOfFewElite : kRidge;
   covariance.diagonal().array() += ridge * mean_variance;
@@ -81,10 +102,8 @@ Frame elite_frame(const Landscape& landscape, bool spherical) {
 }
 
 // The elite trail behind on a ridge, and lose its direction. A quadratic's curvature restores it.
-Frame follow_curvature(const Landscape& landscape, const Frame& frame) {
-  const auto quadratic = fit_local_quadratic(landscape, frame);
-  if (!quadratic || !quadratic->has_cross_terms) return frame;
-  Eigenpairs shape = eigenpairs(quadratic->model.hessian);
+Frame follow_curvature(const Landscape& landscape, const Frame& frame, const LocalQuadratic& quadratic) {
+  Eigenpairs shape = eigenpairs(quadratic.model.hessian);
   const double typical = quantile(shape.values.cwiseAbs(), kTypicalCurvatureQuantile);
   if (!(typical > 0)) return frame;
   for (Index k = 0; k < frame.size(); ++k) {
@@ -95,28 +114,56 @@ Frame follow_curvature(const Landscape& landscape, const Frame& frame) {
   return Frame::ellipsoid(landscape.space, frame.centre(), outer_products(axes, axes));
 }
 
+// The same for a quadratic that is aligned with the variables, and has no cross terms.
+Frame follow_own_curvatures(const Landscape& landscape, const Frame& frame, const LocalQuadratic& quadratic) {
+  const Vector curvatures = quadratic.model.hessian.diagonal().cwiseAbs();
+  const double typical = quantile(curvatures, 0.5);
+  if (!(typical > 0)) return frame;
+  Matrix axes = frame.axes();
+  for (Index i = 0; i < axes.rows(); ++i)
+    axes.row(i) *= std::clamp(std::sqrt(typical / curvatures[i]), 1 / kLargestOwnStretch, kLargestOwnStretch);
+  return Frame::ellipsoid(landscape.space, frame.centre(), outer_products(axes, axes));
+}
+
+Reach focused_reach(Index dimension) {
+  Reach reach = kEllipsoidReach;
+  reach.most_scale = std::min(reach.most_scale, kFocusedRadius / std::sqrt(static_cast<double>(dimension)));
+  reach.least_scale = std::min(reach.least_scale, reach.most_scale / kFocusedScaleRange);
+  return reach;
+}
+
 }  // namespace
 
-Region ellipsoid_region(const Landscape& landscape, const SoberOptions& options) {
+Region ellipsoid_region(const Landscape& landscape, const SoberOptions& options, bool may_focus) {
   const bool spherical = options.local_region == LocalRegion::ball;
-  Frame frame = elite_frame(landscape, spherical);
-  if (options.quadratic_step && !spherical) frame = follow_curvature(landscape, frame);
-
+  Frame frame = elite_frame(landscape, spherical, options.focus);
+  const auto quadratic = fit_local_quadratic(landscape, frame, options.focus);
+  if (quadratic && options.quadratic_step && !spherical) {
+    if (quadratic->has_cross_terms) {
+      frame = follow_curvature(landscape, frame, *quadratic);
+    } else if (options.focus) {
+      frame = follow_own_curvatures(landscape, frame, *quadratic);
+    }
+  }
+  const bool focused = may_focus && quadratic &&
+                       quadratic->doubt < std::min(kFocusedDoubtAVariable * static_cast<double>(frame.size()),
+                                                   kMostFocusedDoubt);
   Vector squares =
       column_squared_norms(frame.to_local(landscape.metric.units())) / static_cast<double>(frame.size());
   for (Index j = 0; j < squares.size(); ++j) {
     squares[j] += kSquareOfChangedLevel * landscape.metric.changes(j, landscape.metric, landscape.best);
   }
   squares[landscape.best] = -1;
-  Indices data = smallest(
-      squares, std::clamp(kLocalResultsAVariable * frame.size(), kLeastLocalResults, kMostLocalResults));
+  Indices data = smallest(squares, std::clamp(kLocalResultsAVariable * frame.size(), kLeastLocalResults,
+                                              focused ? kMostFocusedResults : kMostLocalResults));
   while (std::ssize(data) > kKeptResultsAVariable * frame.size() + kSpareKeptResults &&
          squares[data.back()] > kFarthestLocalResult)
     data.pop_back();
   data = best_first(landscape, data);
 
   Region region{Region::Kind::ellipsoid, data, frame, fitted_to(frame, landscape, data)};
-  region.reach = kEllipsoidReach;
+  region.reach = focused ? focused_reach(frame.size()) : kEllipsoidReach;
+  region.is_focused = focused;
   return region;
 }
 

@@ -54,7 +54,8 @@ Matrix LocalQuadratic::steps(const Landscape& landscape) const {
                             frame.to_units(local));
 }
 
-std::optional<LocalQuadratic> fit_local_quadratic(const Landscape& landscape, const Frame& frame) {
+std::optional<LocalQuadratic> fit_local_quadratic(const Landscape& landscape, const Frame& frame,
+                                                  bool aligned) {
   const PointMetric& metric = landscape.metric;
   Indices alike;
   for (Index j = 0; j < landscape.scores.size(); ++j) {
@@ -67,7 +68,8 @@ std::optional<LocalQuadratic> fit_local_quadratic(const Landscape& landscape, co
   if (std::ssize(alike) < terms + kLeastSpareResults || frame.size() > kMostQuadraticDimensions)
     return std::nullopt;
 
-  const Matrix local = frame.to_local(columns(metric.units(), alike));
+  const Frame own = aligned && !full ? Frame::aligned(frame.centre(), frame.axes().rowwise().norm()) : frame;
+  const Matrix local = own.to_local(columns(metric.units(), alike));
   const Vector squares = column_squared_norms(local);
   const Indices nearest = smallest(squares, kFittedResultsATerm * terms + kSpareFittedResults);
   const double radius = std::sqrt(squares[nearest[nearest.size() / 2]]);
@@ -77,7 +79,9 @@ std::optional<LocalQuadratic> fit_local_quadratic(const Landscape& landscape, co
   Quadratic model = best_quadratic(columns(local, nearest) / radius,
                                    entries(entries(landscape.scores, alike), nearest), weights, full);
   if (!(model.unexplained_share <= kLargestUnexplainedShare)) return std::nullopt;
-  return LocalQuadratic{frame.scaled(radius), std::move(model), full};
+  const double doubt = model.unexplained_share * static_cast<double>(nearest.size()) /
+                       static_cast<double>(std::ssize(nearest) - terms);
+  return LocalQuadratic{own.scaled(radius), std::move(model), full, doubt};
 }
 
 }  // namespace sober

@@ -13,6 +13,8 @@ struct LocalQuadratic {
   Frame frame;
   Quadratic model;
   bool has_cross_terms;
+  /// The share of the variance that it leaves unexplained, corrected for its number of terms.
+  double doubt = 0;
 
   /// Its maximisers within trust radii of three sizes, boldest first. On a smooth peak they converge far
   /// faster than a GP's mean does, however narrow the peak.
@@ -20,7 +22,9 @@ struct LocalQuadratic {
 };
 
 /// `frame` is centred on the best result, and decides which results are near. Empty if there are too few of
-/// them, or a quadratic fits them badly.
-std::optional<LocalQuadratic> fit_local_quadratic(const Landscape& landscape, const Frame& frame);
+/// them, or a quadratic fits them badly. With `aligned`, one without cross terms follows the variables, and
+/// not the frame's axes.
+std::optional<LocalQuadratic> fit_local_quadratic(const Landscape& landscape, const Frame& frame,
+                                                  bool aligned = false);
 
 }  // namespace sober

@@ -17,6 +17,9 @@ SoberOptions SoberOptions::paper() {
   options.smooth_model = false;
   options.local_region = LocalRegion::none;
   options.basins = 0;
+  options.priors = Priors::rough;
+  options.focus = false;
+  options.quadrature = QuadratureKind::recombination;
   return options;
 }
 
@@ -27,6 +30,7 @@ void SoberOptions::read(OptionReader& reader) {
   if (kernel == KernelKind::tanimoto) reader.refuse("kernel", "tanimoto needs a pool of SMILES");
   MethodOptions::read(reader);
   read_model_sizes(reader, model_points, fit_points);
+  read_priors(reader, priors);
   reader.choice("warp", warp, warp_names());
   reader.choice("proposal", proposal, {"joint", "kde"});
   reader.flag("mean_maximiser", mean_maximiser);
@@ -34,6 +38,7 @@ void SoberOptions::read(OptionReader& reader) {
   reader.flag("smooth_model", smooth_model);
   reader.choice("local_region", local_region, {"none", "ball", "ellipsoid"});
   reader.real("local_share", local_share, 0, 1);
+  reader.flag("focus", focus);
   reader.integer("basins", basins, 0, 100);
   reader.real("basin_share", basin_share, 0, 1);
   if (local_region != LocalRegion::none && basins > 0 && local_share + basin_share > 1) {

@@ -36,6 +36,10 @@ struct SoberOptions : MethodOptions {
 
   /// From C++ only: it replaces `kernel`. It is called with each region's encoding, from several threads.
   std::function<std::shared_ptr<const KernelFamily>(const Encoding&)> custom_kernel = {};
+  /// Of the global region's GP, unless there is a custom kernel.
+  Priors priors = Priors::automatic;
+  /// Whether the local region may be focused: see Region::is_focused.
+  bool focus = true;
 
   /// The preset `sober-lfi`: the paper's method, with none of the additions.
   static SoberOptions paper();

@@ -5,6 +5,7 @@
 #include "sober/algorithms/sober/region.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/gp/quadratic.hpp"
 #include "sober/sampling/weights.hpp"
 
 namespace sober {
@@ -29,6 +30,11 @@ constexpr double kMostRivalGrowth = 3;
 // share.
 constexpr Index kIdleLocalRounds = 3;
 constexpr double kIdleLocalPart = 0.3;
+// A focused region's round should be enough for a new quadratic.
+constexpr double kFocusedPointsATerm = 1.2;
+// A share is left to guard against a wrong peak. It is larger with few variables, where another can be found.
+constexpr double kGuardShareTimesDimension = 2;
+constexpr double kLeastGuardShare = 0.2;
 // Without ordered variables there is no ellipsoid. The ball reaches well short of a draw from the prior,
 // at 1.
 constexpr double kLocalBallRadius = 0.4;
@@ -40,22 +46,36 @@ bool has_stalled(const Landscape& landscape, Index round_size) {
   return landscape.recent_gain(kRoundsToStall * round_size) <= kStalledGainShare * range;
 }
 
-Region local_region(const Landscape& landscape, const SoberOptions& options) {
-  return landscape.space.ordered().empty()
-             ? ball_region(landscape, landscape.best, kLocalBallRadius, kLocalBallModelSize)
-             : ellipsoid_region(landscape, options);
+double focused_share(const Space& space, Index batch_size) {
+  const Index dimension = std::ssize(space.ordered());
+  const double wanted = kFocusedPointsATerm * static_cast<double>(quadratic_terms(dimension, true));
+  const double guard = std::max(kGuardShareTimesDimension / static_cast<double>(dimension), kLeastGuardShare);
+  return std::min(wanted / static_cast<double>(batch_size), 1 - guard);
+}
+
+Region local_region(const Landscape& landscape, const SoberOptions& options, Index batch_size) {
+  if (landscape.space.ordered().empty())
+    return ball_region(landscape, landscape.best, kLocalBallRadius, kLocalBallModelSize);
+  // With points to spare, it gains more by covering its whole frame.
+  const bool is_short =
+      options.local_share > 0 && focused_share(landscape.space, batch_size) > options.local_share;
+  return ellipsoid_region(landscape, options, options.focus && is_short);
 }
 
 }  // namespace
 
 std::vector<Region> plan_regions(const Landscape& landscape, const SoberOptions& options, Index batch_size,
                                  Rng& rng) {
-  const bool several = landscape.scores.size() >= kLeastResultsForRegions;
+  // A grid has no peak to resolve, so one model is also best for as long as it can hold all its results.
+  const bool one_grid_model = landscape.space.is_grid() && options.picks_greedily(true) &&
+                              (options.model_points == 0 || landscape.scores.size() <= options.model_points);
+  const bool several = landscape.scores.size() >= kLeastResultsForRegions && !one_grid_model;
   const Index round_size = std::max(batch_size, kLeastRoundSize);
   std::optional<Region> local;
   std::vector<Region> rivals;
   parallel_for(several ? 2 : 0, [&](Index task) {
-    if (task == 0 && options.local_region != LocalRegion::none) local = local_region(landscape, options);
+    if (task == 0 && options.local_region != LocalRegion::none)
+      local = local_region(landscape, options, batch_size);
     if (task == 0) return;
     for (const Basin& basin : rival_basins(landscape, options.basins)) {
       rivals.push_back(ball_region(landscape, basin.leader, basin.radius, kBasinModelSize));
@@ -72,9 +92,12 @@ std::vector<Region> plan_regions(const Landscape& landscape, const SoberOptions&
     shares.push_back(std::min(legal_part * share, shares[0]));
     shares[0] -= shares.back();
   };
-  if (local)
-    add(*local, options.local_share *
-                    (landscape.recent_gain(kIdleLocalRounds * round_size) == 0 ? kIdleLocalPart : 1));
+  if (local) {
+    const double share = local->is_focused ? focused_share(landscape.space, batch_size) : options.local_share;
+    add(*local, landscape.recent_gain(kIdleLocalRounds * round_size) == 0
+                    ? kIdleLocalPart * options.local_share
+                    : share);
+  }
   double rival_share = options.basin_share;
   if (!rivals.empty() && has_stalled(landscape, round_size)) {
     rival_share = std::clamp(kGlobalShareToStalledRivals * shares[0], options.basin_share,

@@ -39,11 +39,21 @@ class MeanWeightedSurrogate final : public Surrogate {
   const Surrogate& model_;
 };
 
+// Greedy picks need neither a cut nor novel rows, so a user who sets one wants the quadrature.
+GreedyStep greedy_step_on(const Pool& pool, const PoolSoberOptions& options) {
+  if (pool.features() == nullptr) return {.is_listed = true};
+  const PoolSoberOptions defaults;
+  return {.suits = options.cut == defaults.cut && options.novel_share == defaults.novel_share &&
+                   !options.mean_weighted,
+          .is_listed = true,
+          .features = std::ssize(encode(*pool.features()).groups)};
+}
+
 // π over the rows of the largest mean, cut to its heaviest rows.
 Candidates pool_target(const Request& request, const FittedModel& model, const Target& target,
-                       const Matrix& chosen, const PoolSoberOptions& options) {
+                       const Matrix& chosen, const PoolSoberOptions& options, double cut) {
   const Posterior& posterior = model.posterior;
-  const auto kept = static_cast<Index>(std::ceil(options.cut * static_cast<double>(request.batch_size)));
+  const auto kept = static_cast<Index>(std::ceil(cut * static_cast<double>(request.batch_size)));
   Matrix points = best_rows_by_mean(
       request, posterior, std::max({options.candidates, kLeastRowsPerPick * request.batch_size, kept}));
   Indices positions = pool_positions(points);
@@ -65,11 +75,13 @@ PoolSoberOptions PoolSoberOptions::paper(const Pool& pool) {
   options.model.warp = Warp::none;
   options.model.model_points = 0;
   options.model.common_bit_weight = 1;
+  options.model.priors = Priors::rough;
   options.candidates = 20000;
   options.landmarks = 500;
   options.cut = 0;
   options.novel_share = 0;
   options.mean_weighted = true;
+  options.quadrature = QuadratureKind::recombination;
   return options;
 }
 
@@ -104,20 +116,25 @@ Batch PoolSober::propose(const Request& request, Rng& rng) const {
       fit_pool(*request.space.pool(), request.history, options_.model, conditioning, batch.state, rng);
   const Target target = first_target(model, options_, rng);
   batch.phase_seconds["fit"] = stopwatch.lap();
+  const GreedyStep greedy = greedy_step_on(*request.space.pool(), options_);
+  const bool is_greedy = options_.picks_greedily(greedy.suits);
   // Rounded at random, so that a small batch has the same share on average.
   const auto novel_count =
-      static_cast<Index>(options_.novel_share * static_cast<double>(request.batch_size) + rng.uniform());
+      is_greedy ? 0
+                : static_cast<Index>(options_.novel_share * static_cast<double>(request.batch_size) +
+                                     rng.uniform());
   const Matrix novel = most_novel_rows(request, model.posterior, novel_count, batch.state, rng);
-  const Candidates candidates = pool_target(request, model, target, novel, options_);
+  const Candidates candidates =
+      pool_target(request, model, target, novel, options_, is_greedy ? 0 : options_.cut);
   batch.phase_seconds["sampling"] = stopwatch.lap();
 
   const MeanWeightedSurrogate weighted(model.surrogate());
   const Surrogate& integrand =
-      options_.mean_weighted ? static_cast<const Surrogate&>(weighted) : model.surrogate();
+      options_.mean_weighted && !is_greedy ? static_cast<const Surrogate&>(weighted) : model.surrogate();
   const Index wanted = request.batch_size - novel.cols();
-  const Selection selection =
-      select_batch(model, integrand, target, candidates, options_,
-                   {.landmarks = options_.landmarks, .support = candidates.size()}, wanted, 1, rng);
+  const Selection selection = select_batch(
+      model, integrand, target, candidates, options_,
+      {.landmarks = options_.landmarks, .support = candidates.size(), .greedy = greedy}, wanted, 1, rng);
   const Index count = std::min(wanted, selection.points.cols());
   batch.points = side_by_side(selection.points.leftCols(count), novel);
   if (count > 0) batch.weights = end_to_end(selection.weights.head(count), Vector::Zero(novel.cols()));

@@ -32,6 +32,9 @@ struct Region {
   std::string name = {};
   /// Its number of points in the batch.
   Index count = 0;
+  /// An ellipsoid where a quadratic explains the results, so that neither noise nor ruggedness hides the way
+  /// up. It gets enough points for the next quadratic, and spends them close to its model's maximiser.
+  bool is_focused = false;
 
   /// The logarithm of the region's own factor on π.
   [[nodiscard]] Vector log_membership(const Landscape& landscape, const Matrix& points) const;
@@ -46,7 +49,8 @@ Region global_region(const Landscape& landscape, Index limit, Rng& rng);
 /// Its GP sees the `size` nearest results that are no better than the leader.
 Region ball_region(const Landscape& landscape, Index leader, double radius, Index size);
 /// Around the best result, in the shape of the best results near it, or as a sphere of their size.
-Region ellipsoid_region(const Landscape& landscape, const SoberOptions& options);
+/// With `may_focus`, it is focused if the results allow.
+Region ellipsoid_region(const Landscape& landscape, const SoberOptions& options, bool may_focus = false);
 
 /// The frame, rescaled so that a typical one of `data` lies as far from its centre as a point of the unit
 /// cube.

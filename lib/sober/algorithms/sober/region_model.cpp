@@ -5,7 +5,9 @@
 #include <utility>
 
 #include "sober/core/selection.hpp"
+#include "sober/gp/stationary_kernel.hpp"
 #include "sober/gp/warp.hpp"
+#include "sober/model/priors.hpp"
 #include "sober/space/outside_points.hpp"
 
 namespace sober {
@@ -18,6 +20,11 @@ constexpr Index kFirstFitEvaluations = 30;
 constexpr Index kFitEvaluations = 8;
 // Nats a result. The log warp's density has a spike at the best result, which flatters its likelihood.
 constexpr double kSmoothModelAllowance = 0.3;
+// A few steps on a few results cannot fit more length scales than this. A focused region is near quadratic,
+// and its frame has made all directions alike, so they are then held long and close together.
+constexpr Index kMostFreeLengths = 20;
+constexpr TypicalLengths kAlikeLengths = {.ordered = 1.5};
+constexpr double kAlikeLengthLogSd = 0.3;
 // The best of them may lie far from what is legal, so more are left to chance than among the legal ones.
 constexpr double kBestShareOfOutside = 0.5;
 // As with candidates, the smaller regions take a part of the ensemble.
@@ -48,8 +55,11 @@ Matrix pending_points(const Request& request, const Landscape& landscape, const 
 // marginal likelihood speaks against it at a cusp or a cliff. The first hypothesis has the warp `none` or
 // `log`.
 void add_smooth_hypothesis(std::vector<Hypothesis>& hypotheses, Warp warp, const Encoding& encoding,
-                           const Vector& scores, const Indices& fitted) {
-  const Hypothesis smooth{.family = stationary_family(KernelKind::rbf, encoding),
+                           const Vector& scores, const Indices& fitted, bool focused) {
+  const bool alike = focused && encoding.group_count() > kMostFreeLengths;
+  const Hypothesis smooth{.family = alike ? std::make_shared<StationaryFamily>(
+                                                simd::Radial::rbf, encoding, kAlikeLengthLogSd, kAlikeLengths)
+                                          : stationary_family(KernelKind::rbf, encoding),
                           .evaluations = kFitEvaluations,
                           .values = standardise(scores)};
   if (warp == Warp::log) {
@@ -77,7 +87,10 @@ FittedModel fit_region(const Request& request, const Landscape& landscape, const
       spans ? with_outside_results(landscape, region, options.model_points, rng)
             : TrainingData{columns(landscape.points, region.data), entries(landscape.scores, region.data)};
   const Vector scores = data.values;
-  const Warp warp = resolved(options.warp, scores);
+  const bool global = region.kind == Region::Kind::global;
+  // The smaller regions' frames are fitted to their results, which the rough priors suit.
+  const Priors priors = global ? options.priors : Priors::rough;
+  const Warp warp = resolved(whole_space_warp(options.warp, priors, request.space), scores);
   data.values = warped(warp, scores);
   data.modelled = largest(scores, scores.size());
   data.fitted = Subsample{options.fit_points, kBestShareOfFit}.of_ranked(data.modelled, rng);
@@ -85,12 +98,14 @@ FittedModel fit_region(const Request& request, const Landscape& landscape, const
   const Encoding encoding =
       spans ? encode_spanning(request.space, data.points) : encode(request.space, region.model_frame);
   const Vector start = stored_numbers(request.state, region.name);
-  const bool first_fit = region.kind == Region::Kind::global && start.size() == 0;
-  std::vector<Hypothesis> hypotheses = {
-      {kernel_family(options, encoding), first_fit ? kFirstFitEvaluations : kFitEvaluations, start}};
+  const Index evaluations = global && start.size() == 0 ? kFirstFitEvaluations : kFitEvaluations;
+  std::vector<Hypothesis> hypotheses =
+      options.custom_kernel ? std::vector<Hypothesis>{{kernel_family(options, encoding), evaluations, start}}
+                            : stationary_hypotheses(priors, radial_shape(options.kernel), encoding,
+                                                    std::ssize(data.fitted), evaluations, start);
   if (region.kind == Region::Kind::ellipsoid && options.smooth_model && warp != Warp::ranks &&
       !options.custom_kernel) {
-    add_smooth_hypothesis(hypotheses, warp, encoding, scores, data.fitted);
+    add_smooth_hypothesis(hypotheses, warp, encoding, scores, data.fitted, region.is_focused);
   }
   return fit_model(
       data, hypotheses,
