@@ -1,1 +1,1 @@
-"""What the plotting scripts share: reading traces, and one style."""
+"""What the scripts share: running the program, reading traces, and one style of plot."""

@@ -111,7 +111,9 @@ TEST_CASE("baselines: the sequential ones keep away from a pending point") {
   History history(1);
   history.points = from_list({0, 0.1, 0.5, 0.9, 1}).transpose();
   history.scores = from_list({0, 0.3, 1, 0.3, 0});
-  for (const std::string entry : {"hallucination", "gibbon", "local-penalisation", "mc-saa"}) {
+  for (const std::string name : {"hallucination", "gibbon", "local-penalisation", "mc-saa"}) {
+    // Five results cannot rule out noise, under which a replicate may be the best pick.
+    const std::string entry = name + ", priors: rough";
     history.pending.resize(1, 0);
     history.pending = own_batch(entry, space, history, 1);
     CHECK_MESSAGE(std::abs(own_batch(entry, space, history, 1)(0, 0) - history.pending(0, 0)) > 0.02, entry);

@@ -166,7 +166,9 @@ TEST_CASE("a trace of format 1 opens whole, and can be extended") {
 
   // It began under another default, which it keeps however often it is resumed, unless the config says
   // otherwise.
-  check_mentions(result.errors, {"keeps `warp: log`"});
+  check_mentions(result.errors, {"keeps `warp: log`", "keeps `quadrature: recombination`"});
+  // Nor does it take up what later options do by default.
+  check_mentions(result.errors, {"keeps `priors: rough`", "keeps `focus: false`"});
   CHECK(run_program(folder, {config, "--out", "out", "--set", "iterations=4"}).status == 0);
   CHECK(trace_in(folder, "out/sober/seed-0.json")["config"]["algorithms"][0]["warp"] == "log");
   CHECK(run_program(folder, {config, "--out", "out", "--set", "algorithms.0.warp=auto"}).status == 2);

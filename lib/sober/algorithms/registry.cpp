@@ -49,7 +49,7 @@ const std::vector<AlgorithmEntry>& algorithm_registry() {
       {"sober", "SOBER with bounded models, a local region and rival basins (the default)",
        [](OptionReader& reader, const Space& space, Goal) {
          if (space.pool()) return make_pool_sober({}, reader, *space.pool());
-         return make_sober({}, reader);
+         return make_sober(SoberOptions::for_space(space), reader);
        }},
       {"sober-lfi", "SOBER as in the paper, with the probability of improvement as its target",
        [](OptionReader& reader, const Space& space, Goal) {

@@ -1,6 +1,20 @@
 #include "sober/algorithms/sober/options.hpp"
 
+#include <algorithm>
+
 namespace sober {
+
+SoberOptions SoberOptions::for_space(const Space& space) {
+  SoberOptions options;
+  // On a grid each result says something of its own levels, where those on a peak repeat each other.
+  constexpr Index kGridResultsAFeature = 15;
+  constexpr Index kMostGridResults = 1200;
+  if (space.is_grid()) {
+    options.model_points = std::clamp(kGridResultsAFeature * std::ssize(encode(space).groups),
+                                      options.model_points, kMostGridResults);
+  }
+  return options;
+}
 
 SoberOptions SoberOptions::paper() {
   SoberOptions options;

@@ -14,7 +14,7 @@ namespace sober {
 enum class ProposalKind { joint, kde };
 enum class LocalRegion { none, ball, ellipsoid };
 
-/// The defaults are the preset `sober`. docs/algorithms.md describes each option.
+/// docs/algorithms.md describes each option.
 struct SoberOptions : MethodOptions {
   /// The paper's N and M. Regions with a smaller share of the batch use fewer, and a large batch raises both.
   Index candidates = 1200;
@@ -41,6 +41,8 @@ struct SoberOptions : MethodOptions {
   /// Whether the local region may be focused: see Region::is_focused.
   bool focus = true;
 
+  /// The preset `sober`, whose model is larger on a grid of many levels.
+  static SoberOptions for_space(const Space& space);
   /// The preset `sober-lfi`: the paper's method, with none of the additions.
   static SoberOptions paper();
 

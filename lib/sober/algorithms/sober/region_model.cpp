@@ -110,7 +110,8 @@ FittedModel fit_region(const Request& request, const Landscape& landscape, const
   return fit_model(
       data, hypotheses,
       {pending_points(request, landscape, region), ensemble_of_region(options.hyperparameters, region),
-       Precision::exact, spans ? bar_points(request.space, data) : Matrix()},
+       warp == Warp::ranks && priors != Priors::rough ? Precision::rough : Precision::exact,
+       spans ? bar_points(request.space, data) : Matrix()},
       rng);
 }
 
