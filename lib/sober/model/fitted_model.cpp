@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/space/outside_points.hpp"
 
@@ -69,19 +70,18 @@ const Surrogate& FittedModel::surrogate() const {
 FittedModel fit_model(const TrainingData& data, const std::vector<Hypothesis>& hypotheses,
                       const Conditioning& conditioning, Rng& rng) {
   const Matrix fit_points = columns(data.points, data.fitted);
-  const Hypothesis* kept = &hypotheses.at(0);
-  Minimum best;
-  for (const Hypothesis& hypothesis : hypotheses) {
+  std::vector<Minimum> fits(hypotheses.size());
+  parallel_for(std::ssize(hypotheses), [&](Index k) {
+    const Hypothesis& hypothesis = hypotheses[k];
     const HyperparameterLoss loss(*hypothesis.family, fit_points,
                                   entries(values_under(hypothesis, data), data.fitted), hypothesis.noise,
                                   extra_noise_of(data, data.fitted));
-    Minimum fit = minimize_loss(loss, hypothesis.start, hypothesis.evaluations);
-    fit.value += hypothesis.handicap;
-    if (&hypothesis == kept || fit.value < best.value) {
-      kept = &hypothesis;
-      best = std::move(fit);
-    }
-  }
+    fits[k] = minimize_loss(loss, hypothesis.start, hypothesis.evaluations);
+    fits[k].value += hypothesis.handicap;
+  });
+  const auto winner = std::ranges::min_element(fits, {}, &Minimum::value) - fits.begin();
+  const Hypothesis* kept = &hypotheses.at(winner);
+  Minimum& best = fits[winner];
 
   Matrix points = columns(data.points, data.modelled);
   Vector values = entries(values_under(*kept, data), data.modelled);

@@ -21,7 +21,9 @@ constexpr double kShortLengthsHandicap = 3;
 constexpr double kRoughHandicap = 8;
 // Up to here a fit is cheap and its priors matter, so each starts afresh from its own.
 constexpr Index kMostResultsForFreshFits = 100;
+// Of several priors one is near the answer, so none needs a longer fit.
 constexpr Index kFreshFitEvaluations = 15;
+constexpr Index kMostLargeFitEvaluations = 10;
 
 }  // namespace
 
@@ -40,16 +42,13 @@ std::vector<Hypothesis> stationary_hypotheses(Priors priors, simd::Radial shape,
   const bool fresh = fitted <= kMostResultsForFreshFits;
   std::vector<Hypothesis> hypotheses = {measured(kLongLengths, 0)};
   if (priors == Priors::automatic) {
-    // Where it is the better one, it starts near its answer.
-    hypotheses[0].evaluations = std::min(evaluations, kFreshFitEvaluations);
     if (fresh && std::ssize(encoding.unordered_groups) < encoding.group_count())
       hypotheses.push_back(measured(kShortOrderedLengths, kShortLengthsHandicap));
     hypotheses.emplace_back(rough).handicap = kRoughHandicap;
   }
-  if (!fresh) return hypotheses;
   for (Hypothesis& hypothesis : hypotheses) {
-    hypothesis.start = {};
-    hypothesis.evaluations = kFreshFitEvaluations;
+    if (fresh) hypothesis.start = {};
+    hypothesis.evaluations = fresh ? kFreshFitEvaluations : std::min(evaluations, kMostLargeFitEvaluations);
   }
   return hypotheses;
 }
