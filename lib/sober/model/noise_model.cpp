@@ -13,7 +13,6 @@ namespace {
 // takes only its last steps on all.
 constexpr Index kRoughFitResults = 150;
 constexpr Index kRoughFitEvaluations = 20;
-constexpr Index kPartFitEvaluations = 12;
 constexpr Index kFinalFitEvaluations = 3;
 // The loss is flat in the noise wherever that is small, so a fit that starts there never finds any.
 constexpr double kStartingNoiseRatio = 0.05;
@@ -30,7 +29,6 @@ FittedModel fit_in_stages(const TrainingData& data, Hypothesis hypothesis, Rng& 
   if (data.values.size() <= kRoughFitResults) return fit_model(data, {hypothesis}, {}, rng);
   TrainingData part = data;
   part.modelled = part.fitted = rng.subset(data.values.size(), kRoughFitResults);
-  hypothesis.evaluations = kPartFitEvaluations;
   hypothesis.start = fit_model(part, {hypothesis}, {}, rng).hyperparameters;
   hypothesis.evaluations = kFinalFitEvaluations;
   std::vector<Hypothesis> hypotheses = {hypothesis};
