@@ -102,7 +102,7 @@ def read_campaign(name: str, data: Path, scratch: Path, seed: int) -> Campaign:
 
 def replay(campaign: Campaign, custom: bool, algorithm: str, options: argparse.Namespace) -> list[str]:
     seeds = range(options.first_seed, options.first_seed + options.seeds)
-    config = {**campaign.config, "algorithms": [yaml.safe_load(algorithm)]}
+    config: Config = {**campaign.config, "algorithms": [yaml.safe_load(algorithm)]}
     if custom:
         config["problem"] = campaign.custom_problem()
 

@@ -68,8 +68,10 @@ Minimum minimize_loss(const HyperparameterLoss& loss, const Vector& start, Index
   // telling.
   Vector units = Vector::Ones(prior.mean.size());
   units[units.size() - 1] = 3;
+  Index done = 0;
   const auto scaled_loss = [&](const Vector& x, Vector& gradient) {
-    const double value = loss(x.cwiseProduct(units), &gradient);
+    // No step follows the last evaluation, so it can do without the gradient, which is most of its cost.
+    const double value = loss(x.cwiseProduct(units), ++done < evaluations ? &gradient : nullptr);
     gradient.array() *= units.array();
     return value;
   };

@@ -17,7 +17,7 @@ namespace {
 
 // Fewer cannot tell noise from signal, and more would cost more than the batch does.
 constexpr Index kLeastRecommendingResults = 10;
-constexpr Index kMostRecommendingResults = 320;
+constexpr Index kMostRecommendingResults = 400;
 // Of the scores' variance. Less is what a smooth kernel makes of an exact function's finest detail.
 constexpr double kLeastNoiseShare = 1e-4;
 // The winner is nearly always among the best few observed.
