@@ -69,17 +69,17 @@ TEST_CASE_FIXTURE(GreedyCase,
 TEST_CASE_FIXTURE(GreedyCase,
                   "greedy picks keep away from where experiments fail, and a large batch has no repeats") {
   const Candidates all = candidates(2000);
-  const auto on_the_left = [&](Index count) {
+  const auto on_the_right = [&](Index count) {
     const Indices picks = pick_greedily(model, all, count, step).points;
     CHECK(std::ssize(std::set(picks.begin(), picks.end())) == count);
-    return std::ranges::count_if(picks, [&](Index j) { return all.points(0, j) < 0.5; });
+    return std::ranges::count_if(picks, [&](Index j) { return all.points(0, j) > 0.5; });
   };
-  CHECK(on_the_left(901) > 100);
-  CHECK(on_the_left(100) > 5);
+  CHECK(on_the_right(901) > 100);
+  CHECK(on_the_right(100) > 50);
   step.log_factor = [](const Matrix& points) -> Vector {
-    return -4 * (points.row(0).array() < 0.5).cast<double>().transpose();
+    return -4 * (points.row(0).array() > 0.5).cast<double>().transpose();
   };
-  CHECK(on_the_left(100) == 0);
+  CHECK(on_the_right(100) == 0);
 }
 
 TEST_CASE(
