@@ -11,7 +11,7 @@ from pathlib import Path
 LAYERS = [
     "compat", "sober.hpp", "report", "experiment", "config", "evaluation", "trace", "tables", "problems",
     "algorithms", "inference", "selection", "sampling", "model", "acquisition", "gp", "quadrature", "chem",
-    "space", "core",
+    "outputs", "space", "core",
 ]
 # Each with the lowest layer that may use it.
 FILE_FORMAT_LIBRARIES = {"yaml-cpp": "config", "nlohmann": "trace"}

@@ -74,16 +74,17 @@ BatchOutput::BatchOutput(const Arguments& arguments, const ExperimentConfig& con
     file_.emplace(arguments.out, input_files(arguments, config), problem_, results, added);
 }
 
-AddedColumns BatchOutput::added_columns(Index count, const Forecast& forecast) const {
+AddedColumns BatchOutput::added_columns(Index count, const std::vector<Forecast>& forecasts) const {
   AddedColumns added;
   if (plate_) added.wells = well_columns(*plate_, count);
-  if (arguments_.predictions) added.forecast = forecast_columns(problem_, forecast);
+  if (arguments_.predictions) added.forecast = forecast_columns(problem_, forecasts);
   return added;
 }
 
-void BatchOutput::write(const Table& results, const Matrix& points, const Forecast& forecast) const {
+void BatchOutput::write(const Table& results, const Matrix& points,
+                        const std::vector<Forecast>& forecasts) const {
   write_output(arguments_, file_,
-               batch_bytes(arguments_, problem_, results, points, added_columns(points.cols(), forecast)));
+               batch_bytes(arguments_, problem_, results, points, added_columns(points.cols(), forecasts)));
 }
 
 }  // namespace sober::app

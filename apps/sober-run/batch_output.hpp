@@ -14,13 +14,13 @@ class BatchOutput {
   BatchOutput(const Arguments& arguments, const ExperimentConfig& config, const Results& results);
 
   /// `results` is the table that the results were read from. `forecast` is used under --predictions.
-  void write(const Table& results, const Matrix& points, const Forecast& forecast) const;
+  void write(const Table& results, const Matrix& points, const std::vector<Forecast>& forecasts) const;
   [[nodiscard]] bool is_file() const { return file_.has_value(); }
   /// Under --wells.
   [[nodiscard]] const std::optional<Plate>& plate() const { return plate_; }
 
  private:
-  [[nodiscard]] AddedColumns added_columns(Index count, const Forecast& forecast) const;
+  [[nodiscard]] AddedColumns added_columns(Index count, const std::vector<Forecast>& forecasts) const;
 
   const Arguments& arguments_;
   const Problem& problem_;

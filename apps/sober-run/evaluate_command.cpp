@@ -1,3 +1,4 @@
+#include <cmath>
 #include <sstream>
 
 #include "command.hpp"
@@ -32,15 +33,17 @@ ExitStatus evaluate(const Arguments& arguments) {
 
   std::ostringstream output;
   CsvWriter writer(output);
-  writer.texts(options.expected_columns).text(problem.objective_name).end_row();
+  writer.texts(options.expected_columns).texts(problem.output_names()).end_row();
   Index failures = 0;
   for (Index j = 0; j < points.cols(); ++j) {
     const Outcome& outcome = (*outcomes)[j];
     write_point(writer, problem.space, points.col(j));
-    if (outcome.failure.empty()) {
-      writer.number(outcome.value).end_row();
-    } else {
-      writer.text("failed").end_row();
+    for (Index k = 0; k < std::ssize(problem.output_names()); ++k) {
+      const double value = outcome.outputs.size() > 0 ? outcome.outputs[k] : outcome.value;
+      std::isnan(value) ? writer.text("failed") : writer.number(value);
+    }
+    writer.end_row();
+    if (!outcome.failure.empty()) {
       log_notice(table.place(j) + ": " + outcome.failure);
       ++failures;
     }
@@ -62,7 +65,7 @@ void declare_evaluate(CLI::App& app, Arguments& arguments) {
 }  // namespace
 
 Command evaluate_command() {
-  return {"evaluate", "Print points as CSV with the objective's column", declare_evaluate, evaluate};
+  return {"evaluate", "Print points as CSV with a column for each output", declare_evaluate, evaluate};
 }
 
 }  // namespace sober::app

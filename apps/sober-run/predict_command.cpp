@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -7,6 +8,7 @@
 #include <vector>
 
 #include "command.hpp"
+#include "forecasts.hpp"
 #include "log.hpp"
 #include "results_input.hpp"
 #include "sober/config/problems/pool_problem.hpp"
@@ -43,6 +45,7 @@ void check_forecast_names(const Problem& problem) {
   // The output is no results file, so a column of errors may give way.
   Problem without_errors{problem.name, problem.space};
   without_errors.objective_name = problem.objective_name;
+  without_errors.aims = problem.aims;
   const AddedColumns added{.forecast = forecast_columns(problem, {})};
   if (const auto name = clashing_column(added.names(), without_errors))
     throw InputError(
@@ -79,9 +82,12 @@ ExitStatus predict(const Arguments& arguments) {
   if (writes_file(arguments)) file.emplace(arguments.out, input_files(arguments, config));
 
   const Campaign campaign = campaign_of_results(config, results);
-  if (const auto obstacle = campaign.prediction_obstacle())
-    throw InputError(measured.source() + ": " + *obstacle);
-  const Forecast forecast = campaign.predict(read.points);
+  const Indices outputs = first_indices(std::ssize(problem.output_names()));
+  if (std::ranges::all_of(outputs, [&](Index k) { return campaign.prediction_obstacle(k).has_value(); }))
+    throw InputError(measured.source() + ": " + campaign.prediction_obstacle().value_or(""));
+  const std::vector<Forecast> forecast = outputs.size() > 1
+                                             ? available_forecasts(campaign, problem, read.points)
+                                             : std::vector{campaign.predict(read.points)};
   std::vector<std::string> notices =
       describe_suspects(measured, results, problem, campaign.review().suspects);
   const WrittenTable written = with_forecast(table, problem, read, forecast, notices);

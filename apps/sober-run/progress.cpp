@@ -39,6 +39,13 @@ std::string round_details(const Iteration& round) {
   return text;
 }
 
+std::string standing_text(const RunResult& result) {
+  if (!result.best_value) return "nothing feasible yet";
+  if (result.front && result.front->aims().seeks_front())
+    return "hypervolume " + rounded_text(result.hypervolume);
+  return "best " + rounded_text(*result.best_value);
+}
+
 }  // namespace
 
 Progress::Progress(const ExperimentConfig& config, Index shard, Index shards)
@@ -97,9 +104,9 @@ void Progress::saved_while_choosing() {
 }
 
 std::string Progress::status_line() const {
-  if (!result_.best_value) return run_name_ + ": no results yet";
-  return fmt::format("{}: round {}/{}, best {}, {} evaluations, overhead {}{}", run_name_, result_.last_round,
-                     iterations_, rounded_text(*result_.best_value), result_.evaluations,
+  if (!result_.has_success()) return run_name_ + ": no results yet";
+  return fmt::format("{}: round {}/{}, {}, {} evaluations, overhead {}{}", run_name_, result_.last_round,
+                     iterations_, standing_text(result_), result_.evaluations,
                      duration_text(result_.overhead_seconds),
                      result_.estimate ? ", " + evidence_text(*result_.estimate) : "");
 }
@@ -119,7 +126,7 @@ void Progress::draw_bar(const std::string& activity) {
   const Index filled = kBarWidth * round / std::max<Index>(iterations_, 1);
   std::string line =
       fmt::format("{} [{:-<{}}] {}/{}", run_name_, std::string(filled, '#'), kBarWidth, round, iterations_);
-  std::string best = result_.best_value ? "best " + rounded_text(*result_.best_value) : "";
+  std::string best = result_.has_success() ? standing_text(result_) : "";
   if (result_.estimate) best = evidence_text(*result_.estimate);
   const std::string run = run_count_ > 1 ? fmt::format("run {}/{}", run_number_, run_count_) : "";
   for (const std::string& part : {best, time_left(), run, activity}) {

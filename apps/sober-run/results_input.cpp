@@ -13,6 +13,7 @@
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/pool_rows.hpp"
 #include "sober/tables/pool_sheet.hpp"
+#include "sober/tables/pool_table.hpp"
 #include "sober/tables/results_table.hpp"
 
 namespace sober::app {
@@ -37,9 +38,9 @@ std::optional<ResultsInput> input_from_pool_file(const Arguments& arguments, con
   // Only then can the file have values, and a large one is not read again for nothing.
   if (!is_named && !problem.objective && config.command.arguments.empty()) return std::nullopt;
   Table table = read_pool_table(file, keys);
-  const std::optional<std::size_t> column = table.find_column(problem.objective_name);
-  if (!column) return std::nullopt;
-  const Index untried = count_untried_candidates(table, *column, *problem.space.pool());
+  const OutputColumns outputs = columns_named(table, problem.output_names());
+  if (outputs.size() < problem.output_names().size()) return std::nullopt;
+  const Index untried = count_untried_candidates(table, outputs, *problem.space.pool());
   if (!is_named) {
     if (untried == problem.space.pool()->size()) return std::nullopt;
     if (untried == 0 && arguments.results.empty())
@@ -50,7 +51,7 @@ std::optional<ResultsInput> input_from_pool_file(const Arguments& arguments, con
     if (untried == 0 || !arguments.results.empty()) return std::nullopt;
   }
   ResultsInput input;
-  input.measured = use_measured_rows(measured_rows_of_pool_file(table, *column, *problem.space.pool()));
+  input.measured = use_measured_rows(measured_rows_of_pool_file(table, outputs, *problem.space.pool()));
   // A batch is not appended to such a sheet, so its layout matters only on request.
   if (arguments.match_results) input.layout = std::move(table);
   return input;
@@ -102,9 +103,9 @@ ResultsInput read_results_input(const Arguments& arguments, ExperimentConfig& co
     input.layout = read_results_table(arguments.results, problem, arguments.sheet);
   if (!problem.space.pool()) return input;
   show_evident_ids(arguments, input.layout, problem);
-  const auto column = own ? std::nullopt : input.layout.find_column(problem.objective_name);
-  if (auto measured =
-          column ? measured_rows_of_sheet(input.layout, *column, *problem.space.pool()) : std::nullopt)
+  const OutputColumns outputs = own ? OutputColumns() : columns_named(input.layout, problem.output_names());
+  if (auto measured = outputs.empty() ? std::nullopt
+                                      : measured_rows_of_sheet(input.layout, outputs, *problem.space.pool()))
     input.measured = use_measured_rows(std::move(*measured));
   return input;
 }

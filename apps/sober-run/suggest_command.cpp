@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
-#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "batch_output.hpp"
 #include "command.hpp"
+#include "forecasts.hpp"
 #include "log.hpp"
 #include "results_input.hpp"
 #include "sober/algorithms/shared_values.hpp"
@@ -14,32 +14,33 @@
 #include "sober/core/parallel.hpp"
 #include "sober/experiment/suggest.hpp"
 #include "sober/report/evidence_report.hpp"
+#include "sober/report/front_text.hpp"
 #include "sober/report/results_summary.hpp"
 
 namespace sober::app {
 namespace {
 
+void log_front(const Table& table, const Results& results, const Problem& problem, const Campaign& campaign) {
+  std::vector<FrontPoint> judged;
+  try {
+    judged = campaign.recommend_front();
+  } catch (const NumericalError& error) {
+    log_notice(fmt::format("The front could not be judged by a model: {}.", error.what()));
+  }
+  const std::string text =
+      describe_front(table, results, problem, campaign.front(), judged, verbosity() == Verbosity::verbose);
+  if (!text.empty()) log_progress(text);
+}
+
 void log_findings(const Table& table, const Results& results, const Problem& problem,
                   const Campaign& campaign) {
   for (const std::string& line : describe_results(table, results, problem, campaign.recommend()))
     log_progress(line);
+  if (problem.aims) log_front(table, results, problem, campaign);
   for (const std::string& warning : describe_suspects(table, results, problem, campaign.review().suspects))
     log_notice(warning);
   if (const auto inference = campaign.infer())
     log_progress(evidence_text(inference->estimate) + "\n" + posterior_text(inference->estimate, problem));
-}
-
-/// The batch is worth having without it, and keeps its columns from the first plate on.
-Forecast forecast_of_batch(const Campaign& campaign, const Matrix& points) {
-  std::optional<std::string> obstacle = campaign.prediction_obstacle();
-  try {
-    if (!obstacle) return campaign.predict(points);
-  } catch (const NumericalError& error) {
-    obstacle = error.what();
-  }
-  log_notice("The predictions are left empty, as " + obstacle.value_or("") + ".");
-  const Vector unknown = Vector::Constant(points.cols(), std::nan(""));
-  return {unknown, unknown};
 }
 
 std::string plates_text(const std::optional<Plate>& plate, Index rows) {
@@ -75,8 +76,9 @@ ExitStatus suggest(const Arguments& arguments) {
         has_shared_variables(problem.space) ? "" : "the last ", padded));
   }
   const Index rows = batch.points.cols();
-  output.write(input.layout, batch.points,
-               arguments.predictions ? forecast_of_batch(campaign, batch.points) : Forecast());
+  output.write(
+      input.layout, batch.points,
+      arguments.predictions ? available_forecasts(campaign, problem, batch.points) : std::vector<Forecast>());
   const Index distinct = rows / config.replicates;
   log_progress(fmt::format("Suggested {}{}{}{}{}{}", distinct, distinct == 1 ? " point" : " points",
                            config.replicates > 1 ? fmt::format(" in {} rows", rows) : "",

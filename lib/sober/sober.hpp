@@ -15,6 +15,7 @@
 #include "sober/experiment/campaign.hpp"
 #include "sober/experiment/experiment.hpp"
 #include "sober/experiment/suggest.hpp"
+#include "sober/outputs/pareto.hpp"
 #include "sober/space/descriptors.hpp"
 #include "sober/space/pool.hpp"
 #include "sober/tables/wells.hpp"

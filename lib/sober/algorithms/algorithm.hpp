@@ -23,6 +23,8 @@ struct Request {
   State state = {};
   /// Whether a point that is done, failed or pending may be chosen again.
   bool allow_replicates = false;
+  /// Where `space` is held to this batch's shared values, the space before that; otherwise null.
+  const Space* whole_space = nullptr;
 };
 
 struct Batch {
@@ -70,6 +72,12 @@ class Algorithm {
   /// warp that keeps their order. Call it through `forecast_values`.
   [[nodiscard]] virtual std::optional<Posterior> whole_model(const Request& /*request*/, Rng& /*rng*/) const {
     return std::nullopt;
+  }
+
+  /// Why the method cannot be used on a history that has `aims`, if so.
+  [[nodiscard]] virtual std::optional<std::string> obstacle_to_aims() const {
+    return "it seeks the least or the most of one objective, without outcome constraints. sober, sober-lfi, "
+           "nsga2 and random take several outputs";
   }
 };
 

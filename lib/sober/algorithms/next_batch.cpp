@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "sober/algorithms/shared_values.hpp"
 #include "sober/algorithms/spread_out.hpp"
 #include "sober/core/error.hpp"
@@ -9,6 +11,8 @@
 #include "sober/core/selection.hpp"
 #include "sober/core/stop.hpp"
 #include "sober/core/stopwatch.hpp"
+#include "sober/model/outputs/output_history.hpp"
+#include "sober/outputs/aims.hpp"
 #include "sober/space/fresh_points.hpp"
 #include "sober/space/point_set.hpp"
 
@@ -16,6 +20,12 @@ namespace sober {
 namespace {
 
 bool has_signal(const History& history) {
+  if (history.aims) {
+    return std::ranges::any_of(history.aims->needed(), [&](Index k) {
+      const Vector scores = entries(history.outputs.row(k).transpose(), results_with(history, k));
+      return scores.size() > 1 && scores.maxCoeff() > scores.minCoeff();
+    });
+  }
   return history.scores.size() > 1 && history.scores.maxCoeff() > history.scores.minCoeff();
 }
 
@@ -107,8 +117,8 @@ Batch in_space(const Space& space, const Request& request, const Use& use) {
   History history = request.history;
   for (Matrix* points : {&history.points, &history.failed, &history.pending})
     *points = space.canonical(std::move(*points));
-  return use(
-      Request{space, history, request.goal, request.batch_size, request.state, request.allow_replicates});
+  return use(Request{space, history, request.goal, request.batch_size, request.state,
+                     request.allow_replicates, &request.space});
 }
 
 Space space_of_batch(const Algorithm& algorithm, const Request& request, Rng& rng,

@@ -9,6 +9,7 @@
 #include "sober/algorithms/shared_values.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/model/suspects.hpp"
+#include "sober/outputs/aims.hpp"
 #include "sober/space/outside_points.hpp"
 
 namespace sober {
@@ -39,13 +40,26 @@ std::optional<Vector> point_beside(const Request& request, const Vector& point, 
   return std::nullopt;
 }
 
+bool would_join_front(const VectorView& outputs, const History& trusted, const Indices& legal) {
+  const Aims& aims = *trusted.aims;
+  const Vector losses = aims.losses(outputs);
+  return aims.counts(outputs) && std::ranges::none_of(legal, [&](Index j) {
+           return aims.counts(trusted.outputs.col(j)) &&
+                  (aims.losses(trusted.outputs.col(j)).array() <= losses.array()).all();
+         });
+}
+
 }  // namespace
 
 Batch reviewed_batch(const Algorithm& algorithm, const Request& request, const Review& review, Rng& rng) {
-  if (review.scores.size() == 0) return next_batch(algorithm, request, rng);
+  if (!review.changes_results()) return next_batch(algorithm, request, rng);
   const Space& space = request.space;
   History history = request.history;
-  history.scores = review.scores;
+  if (history.aims) {
+    history.outputs = review.outputs;
+  } else {
+    history.scores = review.scores;
+  }
   const Indices legal = sides_of(space, history.points).inside;
   const double best = legal.empty() ? kInfinity : entries(history.scores, legal).maxCoeff();
   const Matrix known = history.tried_points();
@@ -54,7 +68,9 @@ Batch reviewed_batch(const Algorithm& algorithm, const Request& request, const R
   Matrix checks(space.dimension(), 0);
   for (const Suspect& suspect : review.suspects) {
     const bool would_be_best =
-        request.history.scores[suspect.result] > best && std::ranges::binary_search(legal, suspect.result);
+        std::ranges::binary_search(legal, suspect.result) &&
+        (history.aims ? would_join_front(request.history.outputs.col(suspect.result), history, legal)
+                      : request.history.scores[suspect.result] > best);
     // A close neighbour has either spoken against it, or soon will.
     if (!would_be_best || !close_neighbours(space, known, suspect.point, suspect.result).empty()) continue;
     // The suspect's shared values need not be the batch's.
@@ -62,7 +78,7 @@ Batch reviewed_batch(const Algorithm& algorithm, const Request& request, const R
     if (const auto check = has_room ? point_beside(request, suspect.point, taken, stream) : std::nullopt) {
       taken.insert(*check);
       checks = side_by_side(checks, *check);
-    } else {
+    } else if (!history.aims) {
       history.scores[suspect.result] = best;
     }
   }

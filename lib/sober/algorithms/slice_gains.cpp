@@ -1,7 +1,14 @@
 #include "sober/algorithms/slice_gains.hpp"
 
+#include <algorithm>
+#include <map>
+#include <memory>
+
 #include "sober/core/selection.hpp"
+#include "sober/gp/pathwise.hpp"
 #include "sober/model/history_model.hpp"
+#include "sober/model/outputs/outlook.hpp"
+#include "sober/outputs/feasibility.hpp"
 
 namespace sober {
 namespace {
@@ -19,24 +26,69 @@ constexpr Index kMostGreedySlicePicks = 32;
 constexpr double kSliceOptimism = 4;
 // A shortfall counts a little, so that slices without any gain still have an order.
 constexpr double kShortfallWeight = 1e-3;
+// In standings: a little beyond the ends of the front.
+constexpr double kOriginOfReaches = 1.2;
 
 }  // namespace
 
-SliceGains::SliceGains(const Request& request, Rng& rng)
-    : SliceGains(request,
-                 fit_history(request.space, request.history, first_indices(request.history.scores.size()),
-                             kSliceModel, {}, rng),
-                 rng) {}
+SliceGains::SliceGains(const Request& request, Rng& rng) {
+  request.history.aims ? draw_reaches(request, rng) : draw_scores(request, rng);
+  bars_ =
+      values_(side_by_side(leaders_, request.history.latest_pending(kMostPendingInBar))).rowwise().maxCoeff();
+}
 
-SliceGains::SliceGains(const Request& request, const FittedModel& model, Rng& rng)
-    : functions_(model.posterior, kSliceFunctions, rng, {.features = kSliceFourierFeatures}),
-      leaders_(model.best_legal(kSliceLeaders)),
-      bars_(functions_.values(side_by_side(leaders_, request.history.latest_pending(kMostPendingInBar)))
-                .rowwise()
-                .maxCoeff()) {}
+void SliceGains::draw_scores(const Request& request, Rng& rng) {
+  const FittedModel model = fit_history(request.space, request.history,
+                                        first_indices(request.history.scores.size()), kSliceModel, {}, rng);
+  leaders_ = model.best_legal(kSliceLeaders);
+  values_ = [functions =
+                 PathwiseSamples(model.posterior, kSliceFunctions, rng, {.features = kSliceFourierFeatures})](
+                const Matrix& points) { return functions.values(points); };
+}
+
+void SliceGains::draw_reaches(const Request& request, Rng& rng) {
+  const Aims& aims = *request.history.aims;
+  State state;
+  const auto outlook =
+      std::make_shared<const Outlook>(request.space, request.history, OutputModelOptions(), state, rng);
+  const Bar bar = outlook->bar(aims.seeks_compromise());
+  Indices leaders = bar.leaders.empty() ? outlook->ranked() : bar.leaders;
+  leaders.resize(std::min(std::ssize(leaders), kSliceLeaders * aims.objective_count()));
+  leaders_ = columns(request.history.points, leaders);
+
+  std::map<Index, PathwiseSamples> functions;
+  for (const Index k : aims.needed()) {
+    if (const auto& model = outlook->models().of(k))
+      functions.try_emplace(k, model->posterior(), kSliceFunctions, rng,
+                            PathwiseOptions{.features = kSliceFourierFeatures});
+  }
+  const Matrix directions =
+      rng.normal(bar.standings.count(), kSliceFunctions).cwiseAbs().colwise().normalized();
+  values_ = [&aims, outlook, functions, directions, standings = bar.standings,
+             spreads = typical_spreads(request.history.outputs)](const Matrix& points) {
+    std::map<Index, Matrix> drawn;
+    for (const auto& [k, samples] : functions) drawn[k] = samples.values(points);
+    const Vector origin = standings.ceilings().cwiseMin(kOriginOfReaches);
+    Matrix outputs = outlook->models().centres(points);
+    Matrix reaches(kSliceFunctions, points.cols());
+    for (Index s = 0; s < reaches.rows(); ++s) {
+      for (const auto& [k, warped] : drawn) {
+        if (const auto& model = outlook->models().of(k))
+          outputs.row(k) = warped.row(s).unaryExpr([&](double value) { return model->value(value); });
+      }
+      const Vector broken = violations(aims, outputs, spreads);
+      const Matrix ahead = (-standings.of(outputs)).colwise() + origin;
+      const Vector reach = (directions.col(s).cwiseInverse().asDiagonal() * ahead).colwise().minCoeff();
+      // What falls short only has an order: its distance is of no account.
+      const Vector shortfall = broken - reach.cwiseMin(0);
+      reaches.row(s) = (shortfall.array() > 0).select(-shortfall.array() / (1 + shortfall.array()), reach);
+    }
+    return reaches;
+  };
+}
 
 Vector SliceGains::reach(const Matrix& candidates, Index count) const {
-  const Matrix values = functions_.values(candidates);
+  const Matrix values = values_(candidates);
   if (count >= kMostGreedySlicePicks) return optimistic(values.rowwise().maxCoeff());
   Vector reached = values.rowwise().minCoeff();
   Vector gains(values.cols());

@@ -1,13 +1,14 @@
 #pragma once
 
+#include <functional>
+
 #include "sober/algorithms/algorithm.hpp"
-#include "sober/gp/pathwise.hpp"
-#include "sober/model/fitted_model.hpp"
 
 namespace sober {
 
 /// What a batch could reach within a part of the space, under each of many functions drawn from a model of
-/// all results.
+/// all results. With several outputs, each function is how far a draw of them reaches in a random direction,
+/// so that the mean gain stands for that in hypervolume (Golovin and Zhang, 2020).
 class SliceGains {
  public:
   /// Throws NumericalError.
@@ -23,10 +24,12 @@ class SliceGains {
   [[nodiscard]] double gain(const VectorView& reached) const;
 
  private:
-  SliceGains(const Request& request, const FittedModel& model, Rng& rng);
+  void draw_scores(const Request& request, Rng& rng);
+  void draw_reaches(const Request& request, Rng& rng);
   [[nodiscard]] Vector optimistic(const Vector& reached) const;
 
-  PathwiseSamples functions_;
+  /// functions × points
+  std::function<Matrix(const Matrix&)> values_;
   Matrix leaders_;
   Vector bars_;
 };

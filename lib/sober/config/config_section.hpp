@@ -25,6 +25,9 @@ class ConfigSection final : public OptionReader {
   ConfigSection(ConfigValue map, SearchPaths paths, std::string path = {});
 
   [[nodiscard]] bool has(std::string_view key) const { return given_.find(key) != nullptr; }
+  [[nodiscard]] bool is_list(std::string_view key) const {
+    return has(key) && given_.find(key)->kind == ConfigValue::Kind::list;
+  }
   /// Declares a key that is absent, so that messages can name it.
   void allow(std::string_view key) { declare(key); }
   /// Refuses a config without `key`.

@@ -25,7 +25,7 @@ void check_batch_command(ConfigSection& section, const ObjectiveCommand& command
       section.refuse("command_mode", "the command holds {" + name + "}, which only `point` mode fills in");
     }
   }
-  columns.push_back(problem.objective_name);
+  for (const std::string& name : problem.output_names()) columns.push_back(name);
   for (const std::string& name : columns) {
     if (folded_name(name) != "id") continue;
     section.refuse("command_mode", "its tables have a column `id` of their own. Rename '" + name + "'");

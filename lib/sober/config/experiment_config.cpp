@@ -72,6 +72,9 @@ void read_algorithm_list(ConfigSection& top, ExperimentConfig& config) {
   }
   for (ConfigSection& section : sections) {
     ConfiguredAlgorithm algorithm = read_algorithm_entry(section, config.problem.space, config.problem.goal);
+    const auto& aims = config.problem.aims;
+    if (const auto obstacle = aims && !aims->is_plain() ? algorithm.method->obstacle_to_aims() : std::nullopt)
+      section.refuse("name", "it cannot be used on this problem: " + *obstacle);
     for (const ConfiguredAlgorithm& earlier : config.algorithms) {
       // Some file systems ignore letter case.
       if (strcasecmp(earlier.label.c_str(), algorithm.label.c_str()) == 0) {
@@ -88,13 +91,20 @@ void read_error_column(ConfigSection& section, Problem& problem) {
   if (problem.goal == Goal::evidence)
     section.refuse("errors", "the evidence is estimated from exact log-likelihoods");
   ConfigSection& errors = section.section("errors");
-  if (!errors.has(problem.objective_name))
+  const std::vector<std::string> outputs = problem.output_names();
+  if (std::ranges::none_of(outputs, [&](const std::string& name) { return errors.has(name); }))
     section.refuse(
         "errors", fmt::format("it must map the objective to the column of its errors, as in {{{0}: {0}_sem}}",
                               problem.objective_name));
-  errors.text(problem.objective_name, problem.error_name);
-  if (problem.error_name.empty() || std::ranges::count(result_columns(problem), problem.error_name) > 0)
-    errors.refuse(problem.objective_name, "it must name a column of its own");
+  std::vector<std::string> columns;
+  for (const std::string& output : outputs) {
+    const std::optional<std::string> column = errors.optional_text(output);
+    if (column && (column->empty() || std::ranges::count(result_columns(problem), *column) > 0))
+      errors.refuse(output, "it must name a column of its own");
+    columns.push_back(column.value_or(""));
+  }
+  problem.error_name = columns[0];
+  if (problem.aims) problem.error_names = std::move(columns);
 }
 
 void read_seed_list(ConfigSection& top, Indices& seeds) {

@@ -4,6 +4,10 @@
 
 namespace sober {
 
+constexpr double squared(double value) {
+  return value * value;
+}
+
 double normal_pdf(double z);
 double log_normal_pdf(double z);
 double normal_cdf(double z);

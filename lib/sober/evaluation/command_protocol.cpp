@@ -2,25 +2,18 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <charconv>
-#include <cmath>
-#include <map>
-#include <optional>
 #include <sstream>
 #include <string_view>
 #include <utility>
 
 #include "sober/core/error.hpp"
+#include "sober/evaluation/command_output.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/point_table.hpp"
 #include "sober/trace/trace_json.hpp"
 
 namespace sober {
 namespace {
-
-constexpr std::size_t kKeptPointBytes = std::size_t{1} << 16;
-constexpr std::size_t kKeptBatchBytes = std::size_t{1} << 28;
 
 /// In one pass, so that a value which itself holds `{name}` stays as it is. Other braces are left alone.
 std::string with_values_filled_in(std::string_view argument, const Json& point) {
@@ -36,14 +29,6 @@ std::string with_values_filled_in(std::string_view argument, const Json& point) 
     argument.remove_prefix(used);
   }
   return filled;
-}
-
-Json named_point_json(const Space& space, const VectorView& point) {
-  const std::vector<std::string> names = space.column_names();
-  const Json values = point_to_json(space, point);
-  Json object = Json::object();
-  for (std::size_t i = 0; i < names.size(); ++i) object[names[i]] = values.at(i);
-  return object;
 }
 
 /// A category that is a number stays one here, in its own spelling wherever JSON allows that.
@@ -72,61 +57,6 @@ std::string batch_input_table(const Space& space, const Matrix& points, const In
   return table.str();
 }
 
-/// Stricter than a table's cell, as "1,234" or "12 345" on a line may well be two numbers.
-std::optional<double> printed_number(std::string_view line) {
-  std::string text(line.substr(line.starts_with('+') && !line.starts_with("+-") ? 1 : 0));
-  // Fortran's double precision: 1.5D+00.
-  std::replace_if(
-      text.begin(), text.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
-  double value = 0;
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (parsed.ec != std::errc() || parsed.ptr != text.data() + text.size()) return std::nullopt;
-  return value;
-}
-
-Outcome last_line_outcome(const StreamTail& output) {
-  const std::size_t last = output.text.find_last_not_of(" \t\r\n");
-  if (last == std::string::npos) return Outcome::failed("the command printed no value");
-  const std::size_t before = output.text.find_last_of("\r\n", last);
-  const std::size_t first = before == std::string::npos ? 0 : before + 1;
-  std::string_view line = without_padding(std::string_view(output.text).substr(first, last + 1 - first));
-  if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
-  const auto value = printed_number(line);
-  if (value && !(output.cut && first == 0)) return {*value};
-  return Outcome::failed("the command's last line, " + quoted_excerpt(line) + ", is not a number");
-}
-
-Outcome batch_cell_outcome(const Table& table, std::size_t row, std::size_t column) {
-  try {
-    if (const auto value = table.try_number(row, column)) return {*value};
-  } catch (const InputError& ambiguity) {
-    return Outcome::failed(ambiguity.what());
-  }
-  return Outcome::failed("the command's value, " + quoted_excerpt(table.text(row, column)) +
-                         ", is not a number");
-}
-
-/// By id. Throws InputError if the output is not a table with the two columns.
-std::map<double, Outcome> batch_table_outcomes(const StreamTail& output, const std::string& objective) {
-  const std::string source = "the command's output";
-  if (output.cut) throw InputError(fmt::format("{} is over {} MiB", source, kKeptBatchBytes >> 20));
-  if (without_padding(output.text).empty()) throw InputError("the command printed no table");
-  const Table table = parse_table(output.text, source, {.expected_columns = {"id", objective}});
-  const std::size_t id_column = table.column("id");
-  const std::size_t value_column = table.column(objective);
-  std::map<double, Outcome> found;
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    const auto id = printed_number(table.text(row, id_column));
-    if (!id || std::isnan(*id)) continue;
-    const Outcome outcome = batch_cell_outcome(table, row, value_column);
-    const auto [entry, is_new] = found.emplace(*id, outcome);
-    if (!is_new && entry->second.value != outcome.value) {
-      entry->second = Outcome::failed("the command printed differing rows for id " + format_number(*id));
-    }
-  }
-  return found;
-}
-
 }  // namespace
 
 CommandProtocol::CommandProtocol(const Problem& problem, ObjectiveCommand command, EvaluatorSettings settings)
@@ -152,7 +82,7 @@ ProcessRequest CommandProtocol::request(const EvaluationJob& job, const CommandT
                         "SOBER_ATTEMPT=" + std::to_string(task.attempt)};
   std::string input;
   if (command_.mode == CommandMode::point) {
-    const Json point = named_point_json(problem_.space, job.points.col(task.positions.at(0)));
+    const Json point = named_point_to_json(problem_.space, job.points.col(task.positions.at(0)));
     for (std::string& argument : launch.arguments) argument = with_values_filled_in(argument, point);
     launch.environment.push_back("SOBER_ID=" + std::to_string(task.positions[0]));
     input = point_input_text(problem_.space, job.points.col(task.positions[0]), point);
@@ -167,9 +97,9 @@ std::vector<Outcome> CommandProtocol::outcomes(const CommandTask& task, const Pr
     return std::vector<Outcome>(task.positions.size(), Outcome::failed(reason));
   };
   if (!result.fault.empty()) return all_failed("the command " + result.fault);
-  if (command_.mode == CommandMode::point) return {last_line_outcome(result.output)};
+  if (command_.mode == CommandMode::point) return {last_line_outcome(result.output, problem_)};
   try {
-    const auto found = batch_table_outcomes(result.output, problem_.objective_name);
+    const auto found = batch_table_outcomes(result.output, problem_);
     std::vector<Outcome> matched;
     for (const Index position : task.positions) {
       const auto entry = found.find(static_cast<double>(position));

@@ -9,6 +9,11 @@ namespace sober {
 
 Outcome vetted_outcome(Outcome outcome, Goal goal) {
   if (!outcome.failure.empty()) return Outcome::failed(std::move(outcome.failure));
+  if (outcome.outputs.size() > 0) {
+    const Eigen::ArrayX<bool> is_known = outcome.outputs.array().isFinite();
+    if (!is_known.any()) return Outcome::failed("no output is a finite number");
+    return Outcome::of_outputs(is_known.select(outcome.outputs, std::nan("")));
+  }
   if (std::isnan(outcome.value)) return Outcome::failed("the objective returned NaN");
   if (outcome.value == kInfinity) return Outcome::failed("the objective returned inf");
   if (outcome.value == -kInfinity && goal != Goal::evidence)
@@ -27,6 +32,12 @@ Indices EvaluationJob::waiting_positions() const {
 Outcome Outcome::failed(std::string reason) {
   Outcome outcome;
   outcome.failure = std::move(reason);
+  return outcome;
+}
+
+Outcome Outcome::of_outputs(Vector outputs) {
+  Outcome outcome{outputs[0]};
+  outcome.outputs = std::move(outputs);
   return outcome;
 }
 

@@ -22,8 +22,12 @@ struct Outcome {
   std::string failure = {};
   /// From a problem's simulator alone.
   std::optional<double> discrepancy = {};
+  /// Where the problem has aims: every output, with NaN for one that is lacking. `value` is the first, and
+  /// may then be NaN without a failure.
+  Vector outputs = {};
 
   static Outcome failed(std::string reason);
+  static Outcome of_outputs(Vector outputs);
 };
 
 /// The points of one round. The seed and round name the work, for a backend that keeps files or jobs.
@@ -60,7 +64,8 @@ class Evaluator {
   [[nodiscard]] virtual bool is_costly() const { return false; }
 };
 
-/// Turns NaN and infinities (but −∞ under Goal::evidence) into failures.
+/// Turns NaN and infinities (but −∞ under Goal::evidence) into failures; among several outputs, only if
+/// all are such.
 Outcome vetted_outcome(Outcome outcome, Goal goal);
 
 /// The one gateway to objectives: an outcome for each point, or nothing if a stop left some unfinished. NaN,

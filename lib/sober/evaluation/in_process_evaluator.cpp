@@ -13,7 +13,9 @@ void InProcessEvaluator::evaluate(const EvaluationJob& job, const OutcomeCallbac
     if (stop.stop_requested() || job.known.contains(position)) return;
     Outcome outcome;
     try {
-      if (simulator_) {
+      if (measurement_) {
+        outcome = Outcome::of_outputs(measurement_(job.points.col(position)));
+      } else if (simulator_) {
         const Simulation simulation = simulator_(job.points.col(position));
         outcome.value = simulation.log_likelihood;
         outcome.discrepancy = simulation.discrepancy;

@@ -17,6 +17,9 @@
 #include "sober/core/selection.hpp"
 #include "sober/core/stop.hpp"
 #include "sober/experiment/replicates.hpp"
+#include "sober/model/outputs/outlook.hpp"
+#include "sober/model/outputs/output_history.hpp"
+#include "sober/space/outside_points.hpp"
 #include "sober/space/point_set.hpp"
 
 namespace sober {
@@ -32,6 +35,14 @@ class SpaceFillingDesign final : public Algorithm {
     return batch;
   }
 };
+
+bool has_errors(const History& history) {
+  return history.errors.size() > 0 || history.output_errors.size() > 0;
+}
+
+History seen_alone(const History& history, Index output) {
+  return history.aims ? history_of_output(history, output) : history;
+}
 
 }  // namespace
 
@@ -60,6 +71,15 @@ Campaign::Campaign(Space space, Goal goal, std::shared_ptr<const Algorithm> algo
   }
 }
 
+Campaign::Campaign(Space space, const Aims& aims, std::shared_ptr<const Algorithm> algorithm,
+                   CampaignOptions options)
+    : Campaign(std::move(space), aims.goal(), std::move(algorithm), options) {
+  history_.aims = std::make_shared<const Aims>(aims);
+  history_.outputs.resize(aims.output_count(), 0);
+  if (const auto obstacle = aims.is_plain() ? std::nullopt : algorithm_->obstacle_to_aims())
+    throw InputError("the algorithm cannot be used on this problem: " + *obstacle);
+}
+
 Batch Campaign::ask_initial(Index count) {
   const Index distinct = points_within(count, options_.replicates);
   if (known_points() > 0) {
@@ -82,7 +102,7 @@ Batch Campaign::ask(Index count, const std::stop_token& stop) {
   const Index distinct = points_within(count, options_.replicates);
   const Rng rng = Rng(options_.seed).derive("round", round_ + 1);
   const Request request{*space_, history_, goal_, distinct, state_, options_.allow_replicates};
-  Batch batch = choose(request, options_.review_results || history_.errors.size() > 0, rng, stop);
+  Batch batch = choose(request, options_.review_results || has_errors(history_), rng, stop);
   replicate_points(batch, options_.replicates);
   if (round_ == 0) note_spare_rows(batch, count, options_.replicates);
   ++round_;
@@ -107,16 +127,25 @@ Batch Campaign::suggest(Index count, const std::stop_token& stop) const {
 
 Batch Campaign::choose(const Request& request, bool reviewed, const Rng& rng,
                        const std::stop_token& stop) const {
+  if (!history_.aims || !history_.aims->is_plain()) return choose_seen(request, reviewed, rng, stop);
+  const History plain = history_of_output(history_, 0);
+  return choose_seen({*space_, plain, goal_, request.batch_size, request.state, request.allow_replicates},
+                     reviewed, rng, stop);
+}
+
+Batch Campaign::choose_seen(const Request& request, bool reviewed, const Rng& rng,
+                            const std::stop_token& stop) const {
   const StopScope scope(stop);
   Rng stream = rng;
   if (!reviewed || !algorithm_->needs_signal()) return next_batch(*algorithm_, request, stream);
   // A review mostly changes nothing. Another thread may be at it, and this one need not wait to find that
   // out.
   std::optional<Batch> batch;
-  if (!review_->is_ready && history_.errors.size() == 0) batch = next_batch(*algorithm_, request, stream);
-  const Review found = review(stop);
+  if (!review_->is_ready && !has_errors(history_)) batch = next_batch(*algorithm_, request, stream);
+  Review found = review(stop);
+  if (history_.aims && !request.history.aims) found = review_of_output(found, history_, 0);
   stream = rng;
-  if (!batch || found.scores.size() > 0) batch = reviewed_batch(*algorithm_, request, found, stream);
+  if (!batch || found.changes_results()) batch = reviewed_batch(*algorithm_, request, found, stream);
   if (!found.failure.empty())
     batch->notices.push_back(
         "The results could not be checked for slips, or weighed by their errors: " + found.failure + ".");
@@ -125,6 +154,11 @@ Batch Campaign::choose(const Request& request, bool reviewed, const Rng& rng,
 
 void Campaign::tell(const MatrixView& points, const VectorView& values, const Vector& discrepancies,
                     const Vector& errors) {
+  if (history_.aims) {
+    const Vector failing = values.array().isFinite().select(values, kInfinity);
+    return tell_outputs(points, failing.transpose(),
+                        errors.size() > 0 ? Matrix(errors.transpose()) : Matrix());
+  }
   check_points(points);
   if (values.size() != points.cols()) {
     throw InputError(fmt::format("{} values were told for {} points", values.size(), points.cols()));
@@ -158,6 +192,23 @@ void Campaign::tell(const MatrixView& points, const VectorView& values, const Ve
   if (history_.discrepancies.size() != history_.scores.size()) history_.discrepancies.resize(0);
 }
 
+void Campaign::tell_outputs(const MatrixView& points, const MatrixView& outputs, const Matrix& errors) {
+  const Index wanted = history_.aims ? history_.aims->output_count() : 1;
+  if (outputs.rows() != wanted || outputs.cols() != points.cols()) {
+    throw InputError(fmt::format("the outputs must be {} × {}, a column for each point, and not {} × {}",
+                                 wanted, points.cols(), outputs.rows(), outputs.cols()));
+  }
+  if (errors.size() > 0 &&
+      (errors.rows() != wanted || errors.cols() != points.cols() || (errors.array() < 0).any()))
+    throw InputError("there must be one error for each value, or none, and no error may be negative");
+  if (!history_.aims) return tell(points, outputs.row(0).transpose(), {}, errors.reshaped());
+  check_points(points);
+  const Matrix told = space_->canonical(points);
+  history_.pending = columns(history_.pending, pending_without(told));
+  add_results(history_, told, outputs, errors);
+  review_ = std::make_shared<CachedReview>();
+}
+
 std::optional<Inference> Campaign::infer(const std::stop_token& stop) const {
   const StopScope scope(stop);
   Rng rng = Rng(options_.seed).derive("inference", round_);
@@ -174,7 +225,9 @@ std::optional<Inference> Campaign::infer(const std::stop_token& stop) const {
 Review Campaign::review(const std::stop_token& stop) const {
   const StopScope scope(stop);
   const std::scoped_lock lock(review_->lock);
-  if (!review_->review) review_->review = review_results(*space_, history_, goal_);
+  if (!review_->review)
+    review_->review =
+        history_.aims ? review_outputs(*space_, history_) : review_results(*space_, history_, goal_);
   review_->is_ready = true;
   return *review_->review;
 }
@@ -183,20 +236,47 @@ std::optional<Recommendation> Campaign::recommend(const std::stop_token& stop) c
   return review(stop).recommended;
 }
 
-Forecast Campaign::predict(const MatrixView& points, const std::stop_token& stop) const {
-  check_points(points);
-  if (const auto obstacle = prediction_obstacle()) throw InputError(*obstacle);
-  const StopScope scope(stop);
+History Campaign::trusted_history(const std::stop_token& stop) const {
   History trusted = history_;
-  if (Review found = review(stop); found.scores.size() > 0) trusted.scores = std::move(found.scores);
-  // Without its one suspect, a history may have no two results that differ.
-  const History& history = forecast_obstacle(trusted) ? history_ : trusted;
-  Rng rng = Rng(options_.seed).derive("predict");
-  return forecast_values(*algorithm_, {*space_, history, goal_}, space_->canonical(points), rng);
+  Review found = review(stop);
+  if (found.scores.size() > 0) trusted.scores = std::move(found.scores);
+  if (found.outputs.size() > 0) trusted.outputs = std::move(found.outputs);
+  return trusted;
 }
 
-std::optional<std::string> Campaign::prediction_obstacle() const {
-  return forecast_obstacle(history_);
+Forecast Campaign::predict(const MatrixView& points, const std::stop_token& stop) const {
+  return predict_output(0, points, stop);
+}
+
+Forecast Campaign::predict_output(Index output, const MatrixView& points, const std::stop_token& stop) const {
+  check_points(points);
+  if (const auto obstacle = prediction_obstacle(output)) throw InputError(*obstacle);
+  const StopScope scope(stop);
+  History history = seen_alone(trusted_history(stop), output);
+  // Without its one suspect, a history may have no two results that differ.
+  if (forecast_obstacle(history)) history = seen_alone(history_, output);
+  Rng rng = Rng(options_.seed).derive("predict");
+  const Goal goal = history_.aims ? goal_of_output(*history_.aims, output) : goal_;
+  return forecast_values(*algorithm_, {*space_, history, goal}, space_->canonical(points), rng);
+}
+
+std::optional<std::string> Campaign::prediction_obstacle(Index output) const {
+  check_output(output);
+  return forecast_obstacle(seen_alone(history_, output));
+}
+
+Front Campaign::front() const {
+  if (!history_.aims) throw InputError("only a campaign with aims has a front");
+  const Indices legal = sides_of(*space_, history_.points).inside;
+  Front found(history_.aims);
+  found.add(columns(history_.points, legal), columns(history_.outputs, legal));
+  return found;
+}
+
+std::vector<FrontPoint> Campaign::recommend_front(const std::stop_token& stop) const {
+  if (!history_.aims) return {};
+  const StopScope scope(stop);
+  return judged_front(*space_, trusted_history(stop));
 }
 
 void Campaign::add_pending(const MatrixView& points) {
@@ -215,6 +295,11 @@ void Campaign::abandon(const MatrixView& points) {
 void Campaign::resume_after(Index round, State state) {
   round_ = round;
   state_ = std::move(state);
+}
+
+void Campaign::check_output(Index output) const {
+  if (output < 0 || output >= (history_.aims ? history_.aims->output_count() : 1))
+    throw InputError(fmt::format("there is no output {}", output));
 }
 
 void Campaign::check_points(const MatrixView& points) const {

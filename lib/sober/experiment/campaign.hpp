@@ -3,10 +3,12 @@
 #include <cstdint>
 #include <memory>
 #include <stop_token>
+#include <vector>
 
 #include "sober/algorithms/algorithm.hpp"
 #include "sober/model/forecast.hpp"
 #include "sober/model/review.hpp"
+#include "sober/outputs/front.hpp"
 
 namespace sober {
 
@@ -38,6 +40,9 @@ struct CampaignOptions {
 class Campaign {
  public:
   Campaign(Space space, Goal goal, std::shared_ptr<const Algorithm> algorithm, CampaignOptions options = {});
+  /// For several outputs (docs/outputs.md), whose results are told by `tell_outputs`.
+  Campaign(Space space, const Aims& aims, std::shared_ptr<const Algorithm> algorithm,
+           CampaignOptions options = {});
 
   /// Draws from the prior that depend on the seed alone, so that algorithms can be compared from one start.
   /// They are round 0, and are asked for first or not at all.
@@ -57,6 +62,11 @@ class Campaign {
   /// errors, NaN where there is none; the larger one is, the less its result counts.
   void tell(const MatrixView& points, const VectorView& values, const Vector& discrepancies = {},
             const Vector& errors = {});
+  /// A column of outputs for each point, in the order of Aims::names. NaN stands for one that is not known,
+  /// and an infinity for an assay that failed, so that its like are chosen less. A point with no finite
+  /// output has failed. To add a late assay, tell the point again with NaN for what it already has. `errors`
+  /// is empty, or of the same shape.
+  void tell_outputs(const MatrixView& points, const MatrixView& outputs, const Matrix& errors = {});
   /// Under Goal::evidence, what the results so far say of the evidence and the posterior (see
   /// infer_evidence).
   [[nodiscard]] std::optional<Inference> infer(const std::stop_token& stop = {}) const;
@@ -69,8 +79,15 @@ class Campaign {
   /// model, so ask for all points at once. Throws InputError if there is a `prediction_obstacle`, and
   /// NumericalError if the fit fails.
   [[nodiscard]] Forecast predict(const MatrixView& points, const std::stop_token& stop = {}) const;
-  /// Why the results are too few for `predict`, if so.
-  [[nodiscard]] std::optional<std::string> prediction_obstacle() const;
+  /// The same for any one of several outputs; `predict` is that of the first.
+  [[nodiscard]] Forecast predict_output(Index output, const MatrixView& points,
+                                        const std::stop_token& stop = {}) const;
+  /// Why the results are too few for `predict`, or for `predict_output`, if so.
+  [[nodiscard]] std::optional<std::string> prediction_obstacle(Index output = 0) const;
+  /// With aims, the front of the legal results as they were measured. Throws InputError without aims.
+  [[nodiscard]] Front front() const;
+  /// The front to trust if values are noisy, or else nothing (see judged_front). Throws NumericalError.
+  [[nodiscard]] std::vector<FrontPoint> recommend_front(const std::stop_token& stop = {}) const;
   /// Marks points that are being evaluated, though this object did not ask for them.
   void add_pending(const MatrixView& points);
   /// Forgets pending points that will never have a result. Unlike failures, they say nothing of their place,
@@ -91,6 +108,11 @@ class Campaign {
 
   [[nodiscard]] Batch choose(const Request& request, bool reviewed, const Rng& rng,
                              const std::stop_token& stop) const;
+  [[nodiscard]] Batch choose_seen(const Request& request, bool reviewed, const Rng& rng,
+                                  const std::stop_token& stop) const;
+  /// The history, with the review's values.
+  [[nodiscard]] History trusted_history(const std::stop_token& stop) const;
+  void check_output(Index output) const;
   void check_points(const MatrixView& points) const;
   [[nodiscard]] Index known_points() const;
   /// The columns of the pending points that are left once each of `points` has settled one.

@@ -93,6 +93,8 @@ class ExperimentRunner {
     run.goal = config_.problem.goal;
     if (config_.problem.optimum) run.optimum = config_.problem.optimum->value;
     run.facts = config_.problem.facts;
+    run.aims = config_.problem.aims;
+    run.best_hypervolume = config_.problem.best_hypervolume;
     run.inputs = digests_;
     run.build = build_info();
     run.config.kind = ConfigValue::Kind::map;

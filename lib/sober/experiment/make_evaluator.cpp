@@ -12,7 +12,8 @@ namespace sober {
 
 std::unique_ptr<Evaluator> make_evaluator(const ExperimentConfig& config) {
   if (config.problem.objective)
-    return std::make_unique<InProcessEvaluator>(config.problem.objective, config.problem.simulator);
+    return std::make_unique<InProcessEvaluator>(config.problem.objective, config.problem.simulator,
+                                                config.problem.measurement);
   const ObjectiveCommand& command = config.command;
   if (command.arguments.empty()) {
     throw InputError("the problem '" + config.problem.name +

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <exception>
 #include <string>
@@ -12,9 +14,25 @@
 #include "sober/core/stopwatch.hpp"
 #include "sober/evaluation/slurm/slurm_array.hpp"
 #include "sober/experiment/shrinkage.hpp"
+#include "sober/experiment/suggest.hpp"
 #include "sober/experiment/top_percent.hpp"
 
 namespace sober {
+namespace {
+
+Matrix gathered_outputs(const std::vector<Outcome>& outcomes, const Aims& aims) {
+  Matrix outputs = Matrix::Constant(aims.output_count(), std::ssize(outcomes), std::nan(""));
+  for (Index j = 0; j < outputs.cols(); ++j) {
+    if (!outcomes[j].failure.empty()) continue;
+    if (outcomes[j].outputs.size() != outputs.rows())
+      throw RunError(fmt::format("an evaluation gave {} outputs, and the problem has {}",
+                                 outcomes[j].outputs.size(), outputs.rows()));
+    outputs.col(j) = outcomes[j].outputs;
+  }
+  return outputs;
+}
+
+}  // namespace
 
 SingleRun::SingleRun(const ExperimentConfig& config, const ConfiguredAlgorithm& algorithm,
                      const RunDescription& run, const std::filesystem::path& trace_file,
@@ -22,10 +40,10 @@ SingleRun::SingleRun(const ExperimentConfig& config, const ConfiguredAlgorithm& 
     : config_(config),
       seed_(run.seed),
       observer_(observer),
-      campaign_(config.problem.space, config.problem.goal, algorithm.method,
-                {.seed = static_cast<std::uint64_t>(run.seed),
-                 .allow_replicates = config.allow_replicates,
-                 .replicates = config.replicates}),
+      campaign_(campaign_for(config.problem, config.problem.space, algorithm.method,
+                             {.seed = static_cast<std::uint64_t>(run.seed),
+                              .allow_replicates = config.allow_replicates,
+                              .replicates = config.replicates})),
       writer_(trace_file, run, config.problem.space),
       journal_(trace_file, run, config.problem.space,
                [&observer](const std::string& sentence) { observer.notice(sentence); }),
@@ -38,7 +56,7 @@ SingleRun::SingleRun(const ExperimentConfig& config, const ConfiguredAlgorithm& 
 
 void SingleRun::restore(const Trace& trace) {
   for (const Iteration& round : trace.iterations) {
-    campaign_.tell(round.batch.points, round.values, round.discrepancies);
+    tell(round);
     campaign_.resume_after(next_round(), round.batch.state);
     writer_.add(round);
   }
@@ -84,7 +102,10 @@ std::optional<Iteration> SingleRun::recover(std::map<Index, Outcome>& known) {
   std::optional<UnfinishedRound> found = journal_.resume(next_round());
   if (!found) return std::nullopt;
   Iteration& round = found->round;
-  for (const Index position : found->finished) known[position] = {round.values[position]};
+  for (const Index position : found->finished) {
+    known[position] = round.outputs.size() > 0 ? Outcome::of_outputs(round.outputs.col(position))
+                                               : Outcome{round.values[position]};
+  }
   for (const auto& [position, reason] : round.failures) known[position] = Outcome::failed(reason);
   // As with a trace that has no success, the user may have stopped the run to mend the command.
   if (next_round() == 0 && known.size() == round.failures.size()) known.clear();
@@ -130,7 +151,8 @@ std::optional<Iteration> SingleRun::evaluate(Iteration round, std::map<Index, Ou
       std::move(known),   jobs_folder_, [this](const std::string& sentence) { observer_.notice(sentence); }};
   const Stopwatch watch;
   const auto keep = [&](Index position, const Outcome& outcome) {
-    journal_.append(position, outcome.value, outcome.failure, round.evaluation_seconds + watch.seconds());
+    journal_.append(position, outcome.value, outcome.failure, round.evaluation_seconds + watch.seconds(),
+                    outcome.outputs);
     observer_.point_evaluated(++done, size);
   };
   const auto outcomes = evaluate_batch(evaluator, job, config_.problem.goal, stop, keep);
@@ -144,6 +166,7 @@ std::optional<Iteration> SingleRun::evaluate(Iteration round, std::map<Index, Ou
     if (config_.problem.simulator) round.discrepancies[j] = outcome.discrepancy.value_or(kInfinity);
     if (!outcome.failure.empty()) round.failures[j] = outcome.failure;
   }
+  if (const auto& aims = config_.problem.aims) round.outputs = gathered_outputs(*outcomes, *aims);
   if (config_.noise_sd > 0) add_noise(round);
   note_top_percent(config_.problem, campaign_.history(), round.batch);
   add_bayesian_regret(config_.problem, round);
@@ -156,13 +179,25 @@ void SingleRun::add_noise(Iteration& round) const {
   for (Index j = 0; j < round.values.size(); ++j) {
     round.values[j] += config_.noise_sd * stream.derive("position", j).normal();
   }
+  if (round.outputs.size() == 0) return;
+  round.true_outputs = round.outputs;
+  round.outputs.row(0) = round.values;
+  const Index others = round.outputs.rows() - 1;
+  round.outputs.bottomRows(others) +=
+      config_.noise_sd * stream.derive("other outputs").normal(others, round.outputs.cols());
+}
+
+void SingleRun::tell(const Iteration& round) {
+  if (round.outputs.size() == 0) return campaign_.tell(round.batch.points, round.values, round.discrepancies);
+  // What an evaluation did not give will never come.
+  campaign_.tell_outputs(round.batch.points, round.outputs.array().isNaN().select(kInfinity, round.outputs));
 }
 
 void SingleRun::record(Iteration& round) {
-  campaign_.tell(round.batch.points, round.values, round.discrepancies);
+  tell(round);
   evidence_.add_estimate(campaign_, round);
   writer_.add(round);
-  if (!writer_.result().best_value) {
+  if (!writer_.result().has_success()) {
     journal_.remove();
     throw RunError(fmt::format("all {} initial evaluations failed. The first: {}", round.values.size(),
                                round.failures.begin()->second));
@@ -174,6 +209,25 @@ void SingleRun::record(Iteration& round) {
   if (!round.failures.empty()) {
     observer_.notice(fmt::format("{} of {} evaluations failed. The first: {}", round.failures.size(),
                                  round.values.size(), round.failures.begin()->second));
+  }
+  if (config_.problem.aims) report_lacking_outputs(round, *config_.problem.aims);
+}
+
+void SingleRun::report_lacking_outputs(const Iteration& round, const Aims& aims) {
+  const Index failed = std::ssize(round.failures);
+  for (Index k = 0; k < aims.output_count(); ++k) {
+    const Index lacking = round.outputs.row(k).array().isNaN().count();
+    const std::string& name = aims.names()[k];
+    if (lacking == round.values.size() && writer_.result().last_round == 0 &&
+        std::ranges::count(aims.needed(), k) > 0) {
+      throw RunError(
+          fmt::format("no initial evaluation gave the output '{}'. Check how the command spells it. Their "
+                      "other outputs are saved: run again to go on from them.",
+                      name));
+    }
+    if (lacking > failed)
+      observer_.notice(fmt::format("{} of {} evaluations gave no '{}'. Their other outputs are used.",
+                                   lacking - failed, round.values.size(), name));
   }
 }
 
@@ -187,7 +241,12 @@ void SingleRun::add_recommendation() {
   const Problem& problem = config_.problem;
   // A built-in objective or a replayed table is exact. A user's command may not be.
   if (problem.objective && config_.noise_sd == 0) return;
-  writer_.set_recommended(campaign_.recommend());
+  if (!problem.aims) return writer_.set_recommended(campaign_.recommend());
+  try {
+    writer_.set_recommended_front(campaign_.recommend_front());
+  } catch (const NumericalError& error) {
+    observer_.notice(fmt::format("The front could not be judged by a model: {}.", error.what()));
+  }
 }
 
 void SingleRun::save_failure(const std::string& reason) {

@@ -38,7 +38,10 @@ class SingleRun {
 
   void play_round(Evaluator& evaluator, const std::stop_token& stop);
   void add_noise(Iteration& round) const;
+  void tell(const Iteration& round);
   void record(Iteration& round);
+  /// Throws RunError if the initial points all lack one that is needed.
+  void report_lacking_outputs(const Iteration& round, const Aims& aims);
   void save_progress();
   void add_recommendation();
   void save_failure(const std::string& reason);

@@ -10,6 +10,10 @@ namespace sober {
 /// difference.
 void tell_results(Campaign& campaign, const Results& results);
 
+/// One for the problem's goal, or for its aims if it has them, in this space.
+Campaign campaign_for(const Problem& problem, Space space, std::shared_ptr<const Algorithm> algorithm,
+                      CampaignOptions options);
+
 /// The campaign of the config's first algorithm and seed, told the results. Campaign::suggest gives its
 /// batch.
 Campaign campaign_of_results(const ExperimentConfig& config, const Results& results);

@@ -95,8 +95,8 @@ FittedModel fit_model(const TrainingData& data, const std::vector<Hypothesis>& h
   Vector means = all_legal ? posterior.fitted() : posterior.mean(legal);
   const double eta = means.maxCoeff();
   if (conditioning.pending.cols() > 0) posterior = posterior.given_pending(conditioning.pending);
-  return {std::move(posterior), std::move(best.x), eta,
-          std::move(ensemble),  std::move(legal),  std::move(means)};
+  return {std::move(posterior), std::move(best.x), eta,   std::move(ensemble),
+          std::move(legal),     std::move(means),  winner};
 }
 
 }  // namespace sober

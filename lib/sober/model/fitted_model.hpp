@@ -72,6 +72,8 @@ struct FittedModel {
   /// The points that η is the best of, and the posterior mean at each. A search starts from them.
   Matrix legal_points = {};
   Vector legal_means = {};
+  /// The position of the hypothesis that was kept.
+  Index hypothesis = 0;
 
   /// The best of those, best first.
   [[nodiscard]] Matrix best_legal(Index count) const;

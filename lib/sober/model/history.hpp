@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,8 @@
 #include "sober/core/types.hpp"
 
 namespace sober {
+
+class Aims;
 
 /// All that an algorithm may know of the objective. Points are columns, oldest first.
 struct History {
@@ -25,6 +28,12 @@ struct History {
   Vector errors;
   /// Whether the results really are oldest first, so that a method may judge its recent progress.
   bool is_chronological = true;
+  /// Null with one plain objective. Otherwise the results are `outputs`, and every score is 0.
+  std::shared_ptr<const Aims> aims;
+  /// A column for each of `points`, in the user's units and sign; NaN for an output that it lacks.
+  Matrix outputs;
+  /// `errors` for each output, or empty.
+  Matrix output_errors;
 
   /// The done, failed and pending points, in that order.
   [[nodiscard]] Matrix tried_points() const { return side_by_side(side_by_side(points, failed), pending); }

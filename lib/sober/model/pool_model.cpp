@@ -51,6 +51,11 @@ std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const P
   return stationary_family(options.kernel_for(pool), encode(*pool.features()));
 }
 
+Hypothesis molecule_hypothesis(const Pool& pool, const PoolModelOptions& options, const Vector& start) {
+  return {pool_kernel_family(pool, options),
+          start.size() == 0 ? kFirstPoolFitEvaluations : kMoleculeFitEvaluations, start, kFingerprintNoise};
+}
+
 std::shared_ptr<const KernelFamily> default_kernel_family(const Space& space, const MatrixView& points) {
   return space.pool() ? pool_kernel_family(*space.pool(), {})
                       : stationary_family(KernelKind::matern52, encode_spanning(space, points));
@@ -65,13 +70,10 @@ FittedModel fit_pool(const Pool& pool, const History& history, const PoolModelOp
 
   const bool molecules = pool.molecules() != nullptr;
   const Vector start = stored_numbers(state, kPoolStateName);
-  const Index evaluations = start.size() == 0 ? kFirstPoolFitEvaluations
-                            : molecules       ? kMoleculeFitEvaluations
-                                              : kFeatureFitEvaluations;
+  const Index evaluations = start.size() == 0 ? kFirstPoolFitEvaluations : kFeatureFitEvaluations;
   const std::vector<Hypothesis> hypotheses =
       molecules
-          ? std::vector<Hypothesis>{{pool_kernel_family(pool, options), evaluations, start,
-                                     kFingerprintNoise}}
+          ? std::vector{molecule_hypothesis(pool, options, start)}
           : stationary_hypotheses(options.priors, radial_shape(options.kernel_for(pool)),
                                   encode(*pool.features()), std::ssize(data.fitted), evaluations, start);
   Indices candidates = pool_positions(history.points);

@@ -44,6 +44,9 @@ FittedModel fit_pool(const Pool& pool, const History& history, const PoolModelOp
 
 std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const PoolModelOptions& options);
 
+/// The one for a pool of molecules. `start` is as in Hypothesis.
+Hypothesis molecule_hypothesis(const Pool& pool, const PoolModelOptions& options, const Vector& start);
+
 /// The kernel that suits any space by default, for results at these points. The space must outlive it.
 std::shared_ptr<const KernelFamily> default_kernel_family(const Space& space, const MatrixView& points);
 

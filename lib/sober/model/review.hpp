@@ -17,6 +17,8 @@ struct Suspect {
   double value;
   double expected;
   double sd;
+  /// Among several outputs, the position of the one that is suspect.
+  Index output = 0;
 };
 
 /// What one model makes of measured results, before any method sees them.
@@ -29,6 +31,10 @@ struct Review {
   Vector scores = {};
   /// Why there is no review, where there should have been one.
   std::string failure = {};
+  /// Among several outputs, they take the place of `scores`.
+  Matrix outputs = {};
+
+  [[nodiscard]] bool changes_results() const { return scores.size() > 0 || outputs.size() > 0; }
 };
 
 /// It depends on the results alone. It is empty under Goal::evidence, and with under 10 results.

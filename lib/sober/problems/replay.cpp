@@ -6,6 +6,7 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/outputs/pareto.hpp"
 #include "sober/space/pool.hpp"
 
 namespace sober {
@@ -27,6 +28,21 @@ void replay_values(Problem& problem, Vector values) {
   problem.objective = [table = std::make_shared<const Vector>(std::move(values))](const VectorView& point) {
     return (*table)[static_cast<Index>(point[0])];
   };
+}
+
+void replay_outputs(Problem& problem, Matrix outputs) {
+  const auto& pool = problem.space.pool();
+  if (!pool || !problem.aims || pool->size() != outputs.cols() ||
+      problem.aims->output_count() != outputs.rows())
+    throw InputError("replaying needs a pool, aims, and a column of outputs for each candidate");
+  const Aims& aims = *problem.aims;
+  if (aims.worst_losses().allFinite())
+    problem.best_hypervolume =
+        hypervolume(aims.losses(columns(outputs, aims.counting(outputs))), aims.worst_losses());
+  problem.set_measurement(
+      [table = std::make_shared<const Matrix>(std::move(outputs))](const VectorView& point) {
+        return Vector(table->col(static_cast<Index>(point[0])));
+      });
 }
 
 }  // namespace sober

@@ -9,6 +9,7 @@
 
 #include "sober/core/linalg.hpp"
 #include "sober/core/random.hpp"
+#include "sober/core/special.hpp"
 #include "sober/problems/numbered_variables.hpp"
 
 namespace sober {
@@ -17,10 +18,6 @@ namespace {
 using std::numbers::pi;
 
 constexpr std::array<double, 4> kRosenbrockLevels = {-4, 1, 6, 11};
-
-constexpr double squared(double value) {
-  return value * value;
-}
 
 Space numbered_box(Index dimension, double low, double high) {
   return Space(numbered_variables(dimension, Variable::continuous("", low, high)));

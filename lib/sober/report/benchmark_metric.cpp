@@ -7,6 +7,9 @@
 #include <string_view>
 #include <system_error>
 
+#include "sober/outputs/pareto.hpp"
+#include "sober/outputs/standings.hpp"
+
 namespace sober {
 namespace {
 
@@ -56,6 +59,7 @@ std::string own_problem_title(const RunFigures& run) {
 }  // namespace
 
 std::string Metric::name() const {
+  if (own_figure) return own_name;
   if (kind == Kind::log_evidence) return "ln evidence";
   std::string best = goal == Goal::minimize ? "min" : "max";
   if (kind == Kind::value) return best;
@@ -63,6 +67,7 @@ std::string Metric::name() const {
 }
 
 std::optional<double> Metric::of(const RunFigures& run) const {
+  if (own_figure) return own_figure(run);
   if (kind == Kind::log_evidence) return run.log_evidence;
   if (kind == Kind::value || !run.best_value) return run.best_value;
   constexpr double kLeastLogged = 1e-16;
@@ -88,6 +93,45 @@ Metric metric_for(const RunFigures& run, bool plain) {
   }
   if (metric.goal == Goal::evidence) metric.kind = Metric::Kind::log_evidence;
   return metric;
+}
+
+void adapt_to_aims(Metric& metric, const std::vector<const RunFigures*>& runs, bool plain) {
+  const auto aims = runs.at(0)->run.aims;
+  if (!aims || (aims->objective_count() == 1 && aims->objectives()[0].kind != Aim::Kind::target)) return;
+  Matrix all(aims->output_count(), 0);
+  Vector reference = Vector::Constant(aims->objective_count(), -kInfinity);
+  const auto fits = [aims](const RunFigures& run) {
+    return run.run.aims && run.run.aims->names() == aims->names() &&
+           run.reference.size() == aims->objective_count();
+  };
+  for (const RunFigures* run : runs) {
+    if (!fits(*run)) continue;
+    all = side_by_side(all, run->front);
+    reference = (run->reference.array() > reference.array()).select(run->reference, reference);
+  }
+  metric.kind = Metric::Kind::value;
+  metric.goal = aims->seeks_front() ? Goal::maximize : Goal::minimize;
+  if (aims->seeks_front()) {
+    const double best = plain ? 0 : runs[0]->run.best_hypervolume.value_or(0);
+    metric.own_name = best > 0 ? "% of best hypervolume" : "hypervolume";
+    metric.own_figure = [=](const RunFigures& run) -> std::optional<double> {
+      if (!fits(run)) return std::nullopt;
+      return hypervolume(aims->losses(run.front), reference) * (best > 0 ? 100 / best : 1);
+    };
+  } else if (aims->seeks_compromise()) {
+    metric.own_name = "weighted shortfall";
+    const auto standings =
+        all.cols() > 0 ? std::make_shared<const Standings>(*aims, all, Indices(), true) : nullptr;
+    metric.own_figure = [=](const RunFigures& run) {
+      return fits(run) && run.front.cols() > 0 ? std::optional(standings->of(run.front).minCoeff())
+                                               : std::nullopt;
+    };
+  } else {
+    metric.own_name = "distance from target";
+    metric.own_figure = [aims](const RunFigures& run) {
+      return run.best_value ? std::optional(aims->objectives()[0].loss(*run.best_value)) : std::nullopt;
+    };
+  }
 }
 
 }  // namespace sober

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "sober/trace/run_figures.hpp"
 
@@ -19,6 +21,9 @@ struct Metric {
   Kind kind = Kind::value;
   Goal goal = Goal::minimize;
   std::optional<double> true_log_evidence = {};
+  /// For several objectives or a target, they take the place of `kind`. See adapt_to_aims.
+  std::string own_name = {};
+  std::function<std::optional<double>(const RunFigures&)> own_figure = {};
 
   /// Such as "log10 min".
   [[nodiscard]] std::string name() const;
@@ -30,5 +35,9 @@ struct Metric {
 
 /// With `plain`, best values are never shown as logarithms.
 Metric metric_for(const RunFigures& run, bool plain);
+
+/// For all the runs of one problem, so that one scale serves them. A front is judged by its hypervolume, as a
+/// percentage of the best known unless `plain`; a compromise by its shortfall; a target by its distance.
+void adapt_to_aims(Metric& metric, const std::vector<const RunFigures*>& runs, bool plain);
 
 }  // namespace sober

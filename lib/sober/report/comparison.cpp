@@ -176,6 +176,13 @@ Comparison compare_runs(const std::vector<RunFigures>& runs, bool plain) {
   std::ranges::sort(columns, {}, [](const ProblemColumn& column) {
     return std::tie(column.metric.order, column.metric.title);
   });
+  for (ProblemColumn& column : columns) {
+    RunGroup all;
+    for (const auto& [label, groups] : column.groups) {
+      for (const RunGroup& group : groups) all.insert(all.end(), group.begin(), group.end());
+    }
+    adapt_to_aims(column.metric, all, plain);
+  }
   const std::vector<AlgorithmRow> rows = algorithm_rows(columns);
   for (const AlgorithmRow& row : rows)
     comparison.quality.rows.push_back({numbered_title(row.label, row.variant)});

@@ -51,6 +51,13 @@ std::vector<std::string> describe_results(const Table& table, const Results& res
                                                 count(Results::Status::pending))};
   Indices rows = results.rows_with(Results::Status::done);
   if (rows.empty()) return lines;
+  if (problem.aims) {
+    for (Index k = 0; k < results.outputs.rows(); ++k) {
+      const Index lacking = std::ssize(rows) - results.outputs.row(k).array().isFinite().count();
+      if (lacking > 0) lines[0] += fmt::format("; {} without {}", lacking, problem.aims->names()[k]);
+    }
+    return lines;
+  }
   const Index best = best_of_rows(results, rows, problem.goal);
   lines.push_back(std::string("The best result so far (the ") +
                   (problem.goal == Goal::minimize ? "lowest" : "highest") +
@@ -74,12 +81,14 @@ std::vector<std::string> describe_suspects(const Table& table, const Results& re
   std::vector<std::string> warnings;
   for (const Suspect& suspect : suspects) {
     Indices rows = done_rows_at(results, suspect.point);
-    std::erase_if(rows, [&](Index row) { return results.values[row] != suspect.value; });
-    warnings.push_back(
-        fmt::format("{}: {} = {} is far from the {} ± {} that its neighbours predict. Check it for a slip. "
-                    "It counts for little until a repeat or a close neighbour bears it out.",
-                    table.place(rows.at(0)), problem.objective_name, format_number(suspect.value),
-                    rounded_text(suspect.expected, 4), rounded_text(suspect.sd, 2)));
+    std::erase_if(rows, [&](Index row) {
+      return (problem.aims ? results.outputs(suspect.output, row) : results.values[row]) != suspect.value;
+    });
+    warnings.push_back(fmt::format(
+        "{}: {} = {} is far from the {} ± {} that its neighbours predict. Check it for a slip. "
+        "It counts for little until a repeat or a close neighbour bears it out.",
+        table.place(rows.at(0)), problem.output_names().at(suspect.output), format_number(suspect.value),
+        rounded_text(suspect.expected, 4), rounded_text(suspect.sd, 2)));
   }
   return warnings;
 }

@@ -10,6 +10,7 @@
 namespace sober {
 
 /// Lines for the user: how many rows there are of each kind, which is the best, and which is recommended.
+/// With aims it only counts them: see describe_front.
 std::vector<std::string> describe_results(const Table& table, const Results& results, const Problem& problem,
                                           const std::optional<Recommendation>& recommended);
 

@@ -5,7 +5,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "sober/outputs/pareto.hpp"
+#include "sober/outputs/standings.hpp"
 #include "sober/report/evidence_report.hpp"
+#include "sober/report/front_text.hpp"
 #include "sober/report/text_layout.hpp"
 
 namespace sober {
@@ -13,14 +16,21 @@ namespace {
 
 using SummaryRows = std::vector<std::vector<std::string>>;
 
+/// The hypervolume where a front is sought, and else the best value.
+std::optional<double> figure_of(const RunResult& result) {
+  const bool is_front = result.front && result.front->aims().seeks_front() && result.has_success();
+  return is_front ? result.hypervolume : result.best_value;
+}
+
 void add_algorithm_rows(const std::string& label, const std::vector<RunSummary>& runs, SummaryRows& rows) {
   std::vector<double> best_values;
   std::vector<double> overheads;
   for (const RunSummary& run : runs) {
     if (run.label != label) continue;
-    rows.push_back(summary_row(run, {run.result.best_value ? rounded_text(*run.result.best_value) : "-"}));
-    if (run.result.status == RunStatus::interrupted || !run.result.best_value) continue;
-    best_values.push_back(*run.result.best_value);
+    const std::optional<double> figure = figure_of(run.result);
+    rows.push_back(summary_row(run, {figure ? rounded_text(*figure) : "-"}));
+    if (run.result.status == RunStatus::interrupted || !figure) continue;
+    best_values.push_back(*figure);
     overheads.push_back(run.result.overhead_seconds);
   }
   if (best_values.size() < 2) return;
@@ -69,6 +79,30 @@ std::string best_point_text(const Problem& problem, const std::vector<RunSummary
          recommended_text(problem, best->result);
 }
 
+// That of the run which has the best of all runs' best points, or the most hypervolume under one reference.
+std::string best_front_text(const Problem& problem, const std::vector<RunSummary>& runs) {
+  const Aims& aims = *problem.aims;
+  std::vector<const RunSummary*> rivals;
+  std::vector<Matrix> fronts;
+  Matrix bests;
+  Vector reference = Vector::Constant(aims.objective_count(), -kInfinity);
+  for (const RunSummary& run : runs) {
+    const auto& front = run.result.front;
+    const auto best = front ? front->best() : std::nullopt;
+    if (!front || !best) continue;
+    rivals.push_back(&run);
+    fronts.push_back(front->losses());
+    bests = side_by_side(bests, best->outputs);
+    reference = reference.cwiseMax(front->reference());
+  }
+  if (rivals.empty()) return runs.empty() ? "" : "\n" + run_front_text(problem, runs[0]);
+  Vector volumes = Vector::Zero(std::ssize(rivals));
+  for (Index r = 0; r < volumes.size() && volumes.size() > 1 && aims.seeks_front(); ++r)
+    volumes[r] = hypervolume(fronts[r], reference);
+  return "\n" + run_front_text(
+                    problem, *rivals[aims.seeks_front() ? largest(volumes, 1)[0] : best_result(aims, bests)]);
+}
+
 }  // namespace
 
 MeanAndError mean_and_error(const std::vector<double>& values) {
@@ -101,13 +135,22 @@ std::vector<std::string> summary_row(const RunSummary& run, const std::vector<st
 std::string summary_text(const ExperimentConfig& config, const std::vector<RunSummary>& runs) {
   const Problem& problem = config.problem;
   if (problem.goal == Goal::evidence) return evidence_summary_text(config, runs);
-  std::string title = problem.name + " (" + goal_name(problem.goal);
+  std::string title =
+      problem.name + " (" + (problem.aims ? aims_text(*problem.aims) : goal_name(problem.goal));
+  if (problem.best_hypervolume) title += "; best hypervolume " + rounded_text(*problem.best_hypervolume);
+  const bool seeks_front = problem.aims && problem.aims->seeks_front();
   if (problem.optimum) title += "; optimum " + rounded_text(problem.optimum->value);
-  SummaryRows rows = {
-      {"algorithm", "seed", "status", "rounds", "evaluations", "best " + problem.objective_name, "overhead"}};
+  SummaryRows rows = {{"algorithm", "seed", "status", "rounds", "evaluations",
+                       seeks_front ? "hypervolume" : "best " + problem.objective_name, "overhead"}};
   for (const ConfiguredAlgorithm& algorithm : config.algorithms)
     add_algorithm_rows(algorithm.label, runs, rows);
-  return title + ")\n\n" + aligned_columns(rows) + best_point_text(problem, runs);
+  const bool has_own_references =
+      seeks_front && config.seeds.size() > 1 && !problem.aims->worst_losses().allFinite();
+  return title + ")\n\n" + aligned_columns(rows) +
+         (has_own_references ? "Without a `worst` for each objective, each seed's hypervolume has its own "
+                               "reference. `sober-run table` uses one for all.\n"
+                             : "") +
+         (problem.aims ? best_front_text(problem, runs) : best_point_text(problem, runs));
 }
 
 }  // namespace sober

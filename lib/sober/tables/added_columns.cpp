@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/results_table.hpp"
@@ -44,11 +45,18 @@ std::vector<WrittenColumn> well_columns(const Plate& plate, Index count) {
   return added;
 }
 
-std::vector<WrittenColumn> forecast_columns(const Problem& problem, const Forecast& forecast) {
-  std::vector<WrittenColumn> added = {{problem.objective_name + "_mean"}, {problem.objective_name + "_sd"}};
-  for (Index j = 0; j < forecast.mean.size(); ++j) {
-    added[0].cells.push_back(forecast_cell(forecast.mean[j], forecast.sd[j]));
-    added[1].cells.push_back(forecast_cell(forecast.sd[j], forecast.sd[j]));
+std::vector<WrittenColumn> forecast_columns(const Problem& problem, const std::vector<Forecast>& forecasts) {
+  const std::vector<std::string> names = problem.output_names();
+  std::vector<WrittenColumn> added;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    WrittenColumn means{names[k] + "_mean"};
+    WrittenColumn sds{names[k] + "_sd"};
+    for (Index j = 0; k < forecasts.size() && j < forecasts[k].mean.size(); ++j) {
+      means.cells.push_back(forecast_cell(forecasts[k].mean[j], forecasts[k].sd[j]));
+      sds.cells.push_back(forecast_cell(forecasts[k].sd[j], forecasts[k].sd[j]));
+    }
+    added.push_back(std::move(means));
+    added.push_back(std::move(sds));
   }
   return added;
 }
@@ -56,6 +64,7 @@ std::vector<WrittenColumn> forecast_columns(const Problem& problem, const Foreca
 std::optional<std::string> clashing_column(const std::vector<std::string>& names, const Problem& problem) {
   std::vector<std::string> own = result_columns(problem);
   own.push_back(problem.error_name);
+  own.insert(own.end(), problem.error_names.begin(), problem.error_names.end());
   for (const std::string& name : names) {
     if (std::ranges::count(own, column_key(name), column_key) > 0) return name;
   }

@@ -27,6 +27,10 @@ bool holds_result(const Results& results, const Results& plate, Index row) {
     bool same =
         results.statuses[other] == plate.statuses[row] &&
         (std::isnan(plate.values[row]) || agree_but_for_rounding(results.values[other], plate.values[row]));
+    for (Index k = 0; same && k < plate.outputs.rows(); ++k) {
+      same = std::isnan(plate.outputs(k, row)) ||
+             agree_but_for_rounding(results.outputs(k, other), plate.outputs(k, row));
+    }
     for (Index i = 0; same && i < plate.points.rows(); ++i)
       same = agree_but_for_rounding(results.points(i, other), plate.points(i, row));
     if (same) return true;

@@ -76,7 +76,7 @@ std::vector<std::string> batch_header(const Problem& problem, const AddedColumns
   std::vector<std::string> header = added.names();
   const std::vector<std::string> own = problem.space.column_names();
   header.insert(header.begin() + std::ssize(added.wells), own.begin(), own.end());
-  header.push_back(problem.objective_name);
+  for (const std::string& name : problem.output_names()) header.push_back(name);
   return header;
 }
 
@@ -89,12 +89,14 @@ std::optional<std::size_t> column_for_added(const Table& model, const std::strin
 std::string batch_csv(const Problem& problem, const Matrix& points, const AddedColumns& added) {
   std::ostringstream output;
   CsvWriter writer(output);
+  const std::size_t outputs = problem.output_names().size();
   writer.texts(batch_header(problem, added)).end_row();
   for (Index j = 0; j < points.cols(); ++j) {
     write_added_cells(writer, added.wells, j);
     write_point(writer, problem.space, points.col(j));
     write_added_cells(writer, added.forecast, j);
-    writer.empty().end_row();
+    for (std::size_t k = 0; k < outputs; ++k) writer.empty();
+    writer.end_row();
   }
   return output.str();
 }
@@ -124,7 +126,7 @@ std::string batch_workbook(const Problem& problem, const Matrix& points, const T
     for (const WrittenColumn& column : added.wells) cells.push_back(column.cells[j]);
     for (const ShownValue& value : problem.space.shown(points.col(j))) cells.push_back(batch_cell(value));
     for (const WrittenColumn& column : added.forecast) cells.push_back(column.cells[j]);
-    cells.emplace_back();
+    cells.resize(batch.header.size());
   }
   const WrittenTable table = laid_out(batch, batch_layout(model, problem, added));
   return workbook_bytes("Batch", table.header, table.rows);

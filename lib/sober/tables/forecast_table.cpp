@@ -102,12 +102,12 @@ ForecastPoints candidates_to_forecast(const Table& table, const Pool& pool) {
 }
 
 WrittenTable with_forecast(const Table& table, const Problem& problem, const ForecastPoints& read,
-                           const Forecast& forecast, std::vector<std::string>& notices) {
+                           const std::vector<Forecast>& forecasts, std::vector<std::string>& notices) {
   std::vector<std::string> header = table.has_header() ? table.names() : result_columns(problem);
   header.resize(table.columns());
   WrittenTable written = copy_of_table(table, columns_of_labels(header, problem.space));
   written.header = std::move(header);
-  for (WrittenColumn& column : forecast_columns(problem, forecast)) {
+  for (WrittenColumn& column : forecast_columns(problem, forecasts)) {
     make_way_for(column.name, written.header, table, notices);
     written.header.push_back(column.name);
     for (std::vector<WrittenCell>& cells : written.rows) cells.emplace_back();

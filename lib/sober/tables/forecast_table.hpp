@@ -26,9 +26,9 @@ ForecastPoints read_forecast_points(const Table& table, const Space& space);
 /// For the table of a pool's own file: a point for every row that the pool did not leave out.
 ForecastPoints candidates_to_forecast(const Table& table, const Pool& pool);
 
-/// The table with the forecast's two columns at its end. A column that has such a name already gets another,
+/// The table with each output's two columns at its end. A column that has such a name already gets another,
 /// with a sentence in `notices`.
 WrittenTable with_forecast(const Table& table, const Problem& problem, const ForecastPoints& read,
-                           const Forecast& forecast, std::vector<std::string>& notices);
+                           const std::vector<Forecast>& forecasts, std::vector<std::string>& notices);
 
 }  // namespace sober

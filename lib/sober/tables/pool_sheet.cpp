@@ -20,9 +20,23 @@ Index count_other_candidates(const Indices& positions, const Pool& pool) {
   return std::count(is_named.begin(), is_named.end(), false);
 }
 
+std::vector<bool> untried_rows(const Table& sheet, const OutputColumns& outputs) {
+  std::vector<bool> is_untried;
+  for (const std::size_t column : outputs) {
+    std::vector<bool> lacks(sheet.rows());
+    for (std::size_t row = 0; row < sheet.rows(); ++row)
+      lacks[row] = is_untried_cell(sheet.text(row, column));
+    if (std::count(lacks.begin(), lacks.end(), true) == 0) continue;
+    is_untried.resize(sheet.rows(), true);
+    for (std::size_t row = 0; row < sheet.rows(); ++row) is_untried[row] = is_untried[row] && lacks[row];
+  }
+  is_untried.resize(sheet.rows(), false);
+  return is_untried;
+}
+
 /// `positions` has the candidate of each row. With `renumber`, the rows get their numbers in place of any own
 /// column `row`, and those that the pool left out are dropped.
-MeasuredRows keep_measured_rows(const Table& sheet, std::size_t objective, const Pool& pool,
+MeasuredRows keep_measured_rows(const Table& sheet, const OutputColumns& outputs, const Pool& pool,
                                 Indices positions, bool renumber) {
   const std::string row_name = pool.column_names()[0];
   std::vector<std::size_t> kept_columns;
@@ -36,9 +50,10 @@ MeasuredRows keep_measured_rows(const Table& sheet, std::size_t objective, const
   std::ostringstream text;
   CsvWriter writer(text, CsvAudience::spreadsheet, options.delimiter.value_or(','));
   writer.texts(options.expected_columns).end_row();
+  const std::vector<bool> is_untried = untried_rows(sheet, outputs);
   std::size_t next_line = 2;
   for (std::size_t row = 0; row < sheet.rows(); ++row) {
-    if (is_untried_cell(sheet.text(row, objective)) || (renumber && positions[row] < 0)) {
+    if (is_untried[row] || (renumber && positions[row] < 0)) {
       positions[row] = -1;
       continue;
     }
@@ -64,26 +79,27 @@ Indices candidates_of_own_rows(const Table& sheet, const Pool& pool) {
 
 }  // namespace
 
-Index count_untried_candidates(const Table& sheet, std::size_t objective, const Pool& pool) {
+Index count_untried_candidates(const Table& sheet, const OutputColumns& outputs, const Pool& pool) {
   Indices positions = candidates_of_own_rows(sheet, pool);
+  const std::vector<bool> is_untried = untried_rows(sheet, outputs);
   for (std::size_t row = 0; row < sheet.rows(); ++row) {
-    if (is_untried_cell(sheet.text(row, objective))) positions[row] = -1;
+    if (is_untried[row]) positions[row] = -1;
   }
   return count_other_candidates(positions, pool);
 }
 
-MeasuredRows measured_rows_of_pool_file(const Table& sheet, std::size_t objective, const Pool& pool) {
-  return keep_measured_rows(sheet, objective, pool, candidates_of_own_rows(sheet, pool), true);
+MeasuredRows measured_rows_of_pool_file(const Table& sheet, const OutputColumns& outputs, const Pool& pool) {
+  return keep_measured_rows(sheet, outputs, pool, candidates_of_own_rows(sheet, pool), true);
 }
 
-std::optional<MeasuredRows> measured_rows_of_sheet(const Table& sheet, std::size_t objective,
+std::optional<MeasuredRows> measured_rows_of_sheet(const Table& sheet, const OutputColumns& outputs,
                                                    const Pool& pool) {
   if (static_cast<Index>(sheet.rows()) < pool.size()) return std::nullopt;
   const Indices positions = match_pool_table(sheet, pool).positions;
   if (count_other_candidates(positions, pool) > 0) return std::nullopt;
   // Batches that were appended until the pool ran out list every candidate too, but by `row` and in no order.
   if (sheet.find_column(pool.column_names()[0]) && !std::ranges::is_sorted(positions)) return std::nullopt;
-  MeasuredRows measured = keep_measured_rows(sheet, objective, pool, positions, false);
+  MeasuredRows measured = keep_measured_rows(sheet, outputs, pool, positions, false);
   if (measured.table.rows() == sheet.rows()) return std::nullopt;
   return measured;
 }

@@ -82,9 +82,9 @@ Candidates merge_repeated_rows(const Table& table, const Indices& usable, const 
   Candidates found;
   PoolNames& names = found.names;
   std::vector<std::size_t> unused;
-  const auto objective = others.objective.empty() ? std::nullopt : table.find_column(others.objective);
+  const std::vector<std::size_t> outputs = columns_named(table, others.outputs);
   for (std::size_t column = 0; column < table.columns(); ++column) {
-    if (column == objective || std::ranges::count(content_columns, column) > 0) continue;
+    if (std::ranges::count(outputs, column) > 0 || std::ranges::count(content_columns, column) > 0) continue;
     unused.push_back(column);
     names.unused_columns.push_back(table.names()[column]);
   }
@@ -296,6 +296,14 @@ bool is_pending_word(std::string_view cell) {
 bool is_untried_cell(std::string_view cell) {
   // As in results, nan is what a run gave.
   return is_missing_number(cell) ? folded_name(cell) != "nan" : is_pending_word(cell);
+}
+
+std::vector<std::size_t> columns_named(const Table& table, const std::vector<std::string>& names) {
+  std::vector<std::size_t> found;
+  for (const std::string& name : names) {
+    if (const auto column = table.find_column(name)) found.push_back(*column);
+  }
+  return found;
 }
 
 Vector read_pool_values(const Table& table, std::size_t column, const Pool& pool) {

@@ -21,7 +21,7 @@ struct PoolColumns {
   /// That of identifiers, which points then carry. If empty, one that is evidently such serves to match
   /// results.
   std::string id = {};
-  std::string objective = {};
+  std::vector<std::string> outputs = {};
 };
 
 /// A table without a header has the SMILES, and perhaps then their ids.
@@ -39,6 +39,9 @@ Pool read_feature_pool(const Table& table, const std::vector<std::string>& featu
 bool is_pending_word(std::string_view cell);
 /// Whether a cell of a pool's objective says that its row has not been run: such a word, `NA` or nothing.
 bool is_untried_cell(std::string_view cell);
+
+/// Of those names that the table has.
+std::vector<std::size_t> columns_named(const Table& table, const std::vector<std::string>& names);
 
 /// For each of the pool's candidates, the mean of the column over its rows; NaN where each is untried or
 /// `failed`.

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <optional>
+#include <utility>
 
 #include "sober/core/selection.hpp"
 #include "sober/space/outside_points.hpp"
@@ -41,16 +41,21 @@ class RowNotice {
   std::string shown_;
 };
 
-std::size_t objective_column(const Table& table, const Problem& problem) {
+std::vector<std::size_t> output_columns(const Table& table, const Problem& problem) {
   const bool by_position = !table.has_header() && table.columns() == result_columns(problem).size();
-  return by_position ? table.columns() - 1 : table.column(problem.objective_name);
+  const std::vector<std::string> names = problem.output_names();
+  std::vector<std::size_t> found(names.size());
+  for (std::size_t k = 0; k < names.size(); ++k)
+    found[k] = by_position ? table.columns() - names.size() + k : table.column(names[k]);
+  return found;
 }
 
-Results::Status read_result_cell(const Table& table, std::size_t row, std::size_t column, Goal goal,
-                                 Results& results, RowNotice& infinite) {
+/// NaN if it is pending, and +∞ if it failed.
+double read_result_cell(const Table& table, std::size_t row, std::size_t column, Goal goal,
+                        RowNotice& infinite) {
   const std::string_view cell = table.text(row, column);
-  if (cell.empty() || is_pending_word(cell)) return Results::Status::pending;
-  if (folded_name(cell) == "failed") return Results::Status::failed;
+  if (cell.empty() || is_pending_word(cell)) return std::nan("");
+  if (folded_name(cell) == "failed") return kInfinity;
   const auto value = table.try_number(row, column);
   if (!value) {
     table.refuse(row, column,
@@ -58,12 +63,14 @@ Results::Status read_result_cell(const Table& table, std::size_t row, std::size_
                      " is not a number. Write 'failed' for an experiment that failed, or leave the "
                      "cell empty for one that is pending");
   }
-  if (std::isfinite(*value) || (goal == Goal::evidence && *value == -kInfinity)) {
-    results.values[static_cast<Index>(row)] = *value;
-    return Results::Status::done;
-  }
+  if (std::isfinite(*value) || (goal == Goal::evidence && *value == -kInfinity)) return *value;
   if (std::isinf(*value)) infinite.add(table, row, quoted_excerpt(cell) + " is not finite");
-  return Results::Status::failed;
+  return kInfinity;
+}
+
+Results::Status status_of(const VectorView& outputs) {
+  if ((outputs.array() < kInfinity).any()) return Results::Status::done;
+  return outputs.array().isNaN().all() ? Results::Status::pending : Results::Status::failed;
 }
 
 Vector read_errors(const Table& table, std::size_t column, const Results& results) {
@@ -137,7 +144,7 @@ Indices Results::rows_with(Status status) const {
 
 std::vector<std::string> result_columns(const Problem& problem) {
   std::vector<std::string> names = problem.space.column_names();
-  names.push_back(problem.objective_name);
+  for (const std::string& name : problem.output_names()) names.push_back(name);
   return names;
 }
 
@@ -153,20 +160,34 @@ Results read_results(const Table& table, const Problem& problem) {
   if (space.has_conditions()) notice_unread_settings(table, space, results);
   RowNotice infinite;
   RowNotice outside;
-  const std::size_t column = objective_column(table, problem);
-  results.values = Vector::Constant(results.points.cols(), std::numeric_limits<double>::quiet_NaN());
+  const std::vector<std::size_t> columns = output_columns(table, problem);
+  Matrix outputs(std::ssize(columns), results.points.cols());
   for (Index row = 0; row < results.points.cols(); ++row) {
-    results.statuses.push_back(read_result_cell(table, row, column, problem.goal, results, infinite));
+    for (Index k = 0; k < outputs.rows(); ++k)
+      outputs(k, row) = read_result_cell(table, row, columns[k], problem.goal, infinite);
+    results.statuses.push_back(status_of(outputs.col(row)));
     const auto rule = violation_beyond_rounding(space, results.points.col(row));
     results.is_legal.push_back(!rule);
     // Matching has told of those outside a pool.
     if (rule && space.has_geometry()) outside.add(table, row, *rule);
   }
-  infinite.tell(table, "The row counts as failed.", "These rows count as failed.", results);
+  results.values = (outputs.row(0).array() < kInfinity).select(outputs.row(0), std::nan(""));
+  if (problem.aims) {
+    results.outputs = std::move(outputs);
+    infinite.tell(table, "That output counts as failed.", "These outputs count as failed.", results);
+  } else {
+    infinite.tell(table, "The row counts as failed.", "These rows count as failed.", results);
+  }
   outside.tell(table, "The row still informs the model, but cannot be the best.",
                "These rows still inform the model, but none can be the best.", results);
   if (!problem.error_name.empty())
     results.errors = read_errors(table, table.column(problem.error_name), results);
+  for (Index k = 0; k < std::ssize(problem.error_names); ++k) {
+    if (k == 0)
+      results.output_errors.setConstant(results.outputs.rows(), results.outputs.cols(), std::nan(""));
+    if (!problem.error_names[k].empty())
+      results.output_errors.row(k) = read_errors(table, table.column(problem.error_names[k]), results);
+  }
   read_rounds(table, problem, results);
   results.warnings.insert(results.warnings.begin(), table.notices().begin(), table.notices().end());
   return results;

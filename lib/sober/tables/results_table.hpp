@@ -28,11 +28,15 @@ struct Results {
   /// Both are empty without their column, and NaN where a cell is.
   Vector errors = {};
   Vector rounds = {};
+  /// With aims, outputs × rows, as Campaign::tell_outputs takes them; `values` is the first where it is
+  /// finite. A row is done once it has any.
+  Matrix outputs = {};
+  Matrix output_errors = {};
 
   [[nodiscard]] Indices rows_with(Status status) const;
 };
 
-/// The columns of a results file: those of a point, then the objective's.
+/// The columns of a results file: those of a point, then its outputs'.
 std::vector<std::string> result_columns(const Problem& problem);
 
 Table read_results_table(const std::filesystem::path& file, const Problem& problem,

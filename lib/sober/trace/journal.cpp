@@ -50,7 +50,12 @@ void read_journal_result(const std::string& line, UnfinishedRound& found) {
     const double value = number_from_json(result.at("value"));
     const std::string failure = result.value("reason", "");
     const double seconds = result.at("seconds").get<double>();
-    if (position < 0 || position >= round.values.size() || std::isnan(value) == failure.empty()) return;
+    const Vector outputs = numbers_from_json(result.value("outputs", Json::array()));
+    const bool has_values = !std::isnan(value) || outputs.array().isFinite().any();
+    if (position < 0 || position >= round.values.size() || has_values != failure.empty()) return;
+    if (has_values && outputs.size() != round.outputs.rows()) return;
+    if (round.outputs.size() > 0)
+      round.outputs.col(position) = has_values ? outputs : Vector::Constant(round.outputs.rows(), value);
     round.values[position] = value;
     if (!failure.empty()) round.failures[position] = failure;
     if (failure.empty()) round.failures.erase(position);
@@ -87,7 +92,7 @@ std::optional<UnfinishedRound> Journal::resume(Index round) {
     const Json head = parse_journal_line(line);
     if (head.at("format_version") != kJournalFormatVersion) throw std::invalid_argument("format_version");
     mismatch = journal_mismatch(head, round, run_);
-    if (mismatch.empty()) found.round = round_from_json(head.at("batch"), run_.goal, space_);
+    if (mismatch.empty()) found.round = round_from_json(head.at("batch"), run_.goal, space_, run_.aims.get());
   } catch (const std::exception&) {
     throw InputError(
         file_.string() +
@@ -110,19 +115,22 @@ std::optional<UnfinishedRound> Journal::resume(Index round) {
 
 void Journal::begin(Index index, Iteration round) {
   round.values.setConstant(round.batch.points.cols(), std::numeric_limits<double>::quiet_NaN());
+  if (run_.aims) round.outputs = round.values.transpose().replicate(run_.aims->output_count(), 1);
   Json head;
   head["format_version"] = kJournalFormatVersion;
   head["round"] = index;
   head["config"] = config_to_json(run_.config);
   head["inputs"] = run_.inputs;
-  head["batch"] = round_to_json(round, index, space_);
+  head["batch"] = round_to_json(round, index, space_, run_.aims.get());
   replace_file(file_, {json_text(head), "\n"});
   open_to_append();
 }
 
-void Journal::append(Index position, double value, const std::string& failure, double seconds) {
+void Journal::append(Index position, double value, const std::string& failure, double seconds,
+                     const Vector& outputs) {
   if (descriptor_ < 0) return;
   Json result = {{"position", position}, {"value", number_to_json(value)}, {"seconds", seconds}};
+  if (outputs.size() > 0) result["outputs"] = numbers_to_json(outputs);
   if (!failure.empty()) result["reason"] = failure;
   if (const int error = write_every_byte(descriptor_, json_text(result) + "\n")) refuse_write(error);
   // The write survives any end of this process; only a power cut needs the sync. It is left out while it

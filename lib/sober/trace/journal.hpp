@@ -36,7 +36,8 @@ class Journal {
   /// Starts a round that has no values yet.
   void begin(Index index, Iteration round);
   /// `seconds` is the round's evaluation time so far. Does nothing unless a round was begun or resumed.
-  void append(Index position, double value, const std::string& failure, double seconds);
+  void append(Index position, double value, const std::string& failure, double seconds,
+              const Vector& outputs = {});
   /// Once the trace holds the round.
   void remove();
   /// Renames it, if it is there, to `seed-K.journal.old`. `reason` is a clause for the notice.

@@ -8,6 +8,7 @@
 
 #include "sober/core/error.hpp"
 #include "sober/trace/trace_json.hpp"
+#include "sober/trace/trace_outputs.hpp"
 
 namespace sober {
 namespace {
@@ -18,7 +19,7 @@ Json::parser_callback_t without_points() {
   return [in_rounds = false](int depth, Json::parse_event_t event, const Json& parsed) mutable {
     if (event != Json::parse_event_t::key) return true;
     if (depth == 1) in_rounds = parsed == "iterations";
-    return !in_rounds || depth != kDepthOfRoundKeys || parsed == "true_values";
+    return !in_rounds || depth != kDepthOfRoundKeys || parsed == "true_values" || parsed == "true_outputs";
   };
 }
 
@@ -35,6 +36,23 @@ std::optional<double> best_true_value(const Json& rounds, Goal goal) {
     }
   }
   return best;
+}
+
+void read_front_figures(const Json& json, RunFigures& figures) {
+  const Aims& aims = *figures.run.aims;
+  figures.reference = read_reference(json.at("result"), aims);
+  std::vector<FrontPoint> members = read_front(json.at("result"), "front", aims, nullptr);
+  figures.best_value = optional_figure(json.at("result"), "best_value");
+  Front truth(figures.run.aims);
+  for (const Json& round : json.at("iterations")) {
+    if (!round.contains("true_outputs")) continue;
+    const Index count = std::ssize(round.at("true_values"));
+    truth.add(Matrix(0, count), outputs_from_json(round.at("true_outputs"), aims, count));
+    members = truth.members();
+    const auto best = truth.best();
+    figures.best_value = best ? std::optional(best->outputs[0]) : std::nullopt;
+  }
+  figures.front = outputs_of(members, aims);
 }
 
 bool has_trace_name(const std::filesystem::path& file) {
@@ -70,6 +88,7 @@ RunFigures read_run_figures(const std::filesystem::path& file) {
     figures.status = status_from_json(result.at("status"));
     figures.best_value = best_true_value(json.at("iterations"), figures.run.goal);
     if (!figures.best_value) figures.best_value = optional_figure(result, "best_value");
+    if (figures.run.aims) read_front_figures(json, figures);
     figures.log_evidence = optional_figure(result, "log_evidence");
     figures.true_log_evidence = optional_figure(json, "true_log_evidence");
     figures.overhead_seconds = result.at("overhead_seconds").get<double>();

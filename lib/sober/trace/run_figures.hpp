@@ -18,6 +18,10 @@ struct RunFigures {
   std::optional<double> log_evidence = {};
   std::optional<double> true_log_evidence = {};
   double overhead_seconds = 0;
+  /// With aims: the outputs of the front, a column a member, and Front::reference. Under noise it is the
+  /// front of the true outputs.
+  Matrix front = {};
+  Vector reference = {};
 };
 
 /// Points are skipped as they are parsed. Throws InputError if the file is damaged or of a newer format.

@@ -10,6 +10,7 @@
 #include "sober/algorithms/algorithm.hpp"
 #include "sober/core/config_value.hpp"
 #include "sober/model/recommendation.hpp"
+#include "sober/outputs/front.hpp"
 #include "sober/problems/problem.hpp"
 
 namespace sober {
@@ -42,6 +43,9 @@ struct RunDescription {
   std::optional<double> optimum;
   /// Written for plots, and not read back.
   InferenceFacts facts;
+  /// Null with one plain objective.
+  std::shared_ptr<const Aims> aims = {};
+  std::optional<double> best_hypervolume = {};
 };
 
 /// One round: a batch and its results. Round 0 holds the initial points.
@@ -62,6 +66,12 @@ struct Iteration {
   /// A pool's points as JSON, if the round was read from a file. They are written back as they were, since a
   /// row that was picked then may now be merged into another.
   std::string saved_points = {};
+  /// Empty without aims. A column for each point, with NaN for what it lacks; `values` is the first row.
+  Matrix outputs = {};
+  Matrix true_outputs = {};
+
+  /// Whether the evaluation gave nothing at all.
+  [[nodiscard]] bool has_failed(Index position) const;
 };
 
 /// The totals of a run so far.
@@ -74,7 +84,7 @@ struct RunResult {
   /// Failed ones included.
   Index evaluations = 0;
   Index failures = 0;
-  /// Empty until an evaluation succeeds. Ties go to the earliest.
+  /// Empty until an evaluation succeeds; with aims, they are of Front::best. Ties go to the earliest.
   std::optional<double> best_value;
   Vector best_point;
   /// That of the last round.
@@ -83,8 +93,17 @@ struct RunResult {
   double evaluation_seconds = 0;
   /// Once the run has ended, if its values may be noisy.
   std::optional<Recommendation> recommended = {};
+  /// With aims, it is there before the first round is added.
+  std::optional<Front> front = {};
+  /// That of the front after the last round.
+  double hypervolume = 0;
+  /// In place of `recommended`: the front by a model's means (see judged_front).
+  std::vector<FrontPoint> recommended_front = {};
 
+  /// Before any round.
+  static RunResult of(const RunDescription& run);
   void add(const Iteration& iteration, Goal goal);
+  [[nodiscard]] bool has_success() const { return evaluations > failures; }
 };
 
 struct Trace {

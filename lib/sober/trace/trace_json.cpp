@@ -79,6 +79,20 @@ Vector point_from_json(const Space& space, const Json& json) {
   return space.point_of(values);
 }
 
+Json named_point_to_json(const Space& space, const VectorView& point) {
+  const std::vector<std::string> names = space.column_names();
+  const Json values = point_to_json(space, point);
+  Json object = Json::object();
+  for (std::size_t i = 0; i < names.size(); ++i) object[names[i]] = values.at(i);
+  return object;
+}
+
+Vector named_point_from_json(const Space& space, const Json& json) {
+  Json values = Json::array();
+  for (const std::string& name : space.column_names()) values.push_back(json.at(name));
+  return point_from_json(space, values);
+}
+
 Json config_to_json(const ConfigValue& value) {
   using Kind = ConfigValue::Kind;
   if (value.kind == Kind::null) return nullptr;

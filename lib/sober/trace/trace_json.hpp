@@ -25,14 +25,17 @@ Vector numbers_from_json(const Json& json);
 /// a point that is not in the space.
 Json point_to_json(const Space& space, const VectorView& point);
 Vector point_from_json(const Space& space, const Json& json);
+/// The same as an object, by name.
+Json named_point_to_json(const Space& space, const VectorView& point);
+Vector named_point_from_json(const Space& space, const Json& json);
 
 Json config_to_json(const ConfigValue& value);
 ConfigValue config_from_json(const Json& json);
 
 /// A round by itself; defined with the trace's writer and reader. Reading throws std::invalid_argument or a
 /// JSON error if it is damaged.
-Json round_to_json(const Iteration& round, Index index, const Space& space);
-Iteration round_from_json(const Json& json, Goal goal, const Space& space);
+Json round_to_json(const Iteration& round, Index index, const Space& space, const Aims* aims = nullptr);
+Iteration round_from_json(const Json& json, Goal goal, const Space& space, const Aims* aims = nullptr);
 
 /// Parses a trace, without what `keep` (which may be null) refuses, checks its format and passes it to `use`.
 /// A JSON error or std::invalid_argument becomes an InputError that names the file as damaged.

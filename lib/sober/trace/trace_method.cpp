@@ -1,8 +1,5 @@
 #include "sober/trace/trace_method.hpp"
 
-#include <string>
-#include <vector>
-
 namespace sober {
 
 void write_target(const Batch& batch, const Space& space, Json& round) {
@@ -27,9 +24,7 @@ void read_target(const Json& round, const Space& space, Batch& batch) {
 void write_recommended(const RunResult& result, const Space& space, Json& json) {
   if (!result.recommended) return;
   Json& recommended = json["recommended"];
-  const Json point = point_to_json(space, result.recommended->point);
-  const std::vector<std::string> names = space.column_names();
-  for (std::size_t i = 0; i < names.size(); ++i) recommended["point"][names[i]] = point[i];
+  recommended["point"] = named_point_to_json(space, result.recommended->point);
   recommended["mean"] = number_to_json(result.recommended->mean);
   recommended["sd"] = number_to_json(result.recommended->sd);
   recommended["noise_sd"] = number_to_json(result.recommended->noise_sd);
@@ -38,10 +33,9 @@ void write_recommended(const RunResult& result, const Space& space, Json& json) 
 void read_recommended(const Json& json, const Space& space, RunResult& result) {
   if (!json.contains("recommended")) return;
   const Json& recommended = json.at("recommended");
-  Json point = Json::array();
-  for (const std::string& name : space.column_names()) point.push_back(recommended.at("point").at(name));
-  result.recommended = {point_from_json(space, point), number_from_json(recommended.at("mean")),
-                        number_from_json(recommended.at("sd")), number_from_json(recommended.at("noise_sd"))};
+  result.recommended = {named_point_from_json(space, recommended.at("point")),
+                        number_from_json(recommended.at("mean")), number_from_json(recommended.at("sd")),
+                        number_from_json(recommended.at("noise_sd"))};
 }
 
 }  // namespace sober

@@ -12,6 +12,7 @@
 #include "sober/trace/trace_evidence.hpp"
 #include "sober/trace/trace_json.hpp"
 #include "sober/trace/trace_method.hpp"
+#include "sober/trace/trace_outputs.hpp"
 
 namespace sober {
 namespace {
@@ -47,7 +48,7 @@ Batch trace_batch(const Json& json) {
   return batch;
 }
 
-Iteration trace_iteration(const Json& json, Goal goal) {
+Iteration trace_iteration(const Json& json, Goal goal, const Aims* aims) {
   Iteration iteration;
   iteration.batch = trace_batch(json);
   iteration.values = numbers_from_json(json.at("values"));
@@ -64,6 +65,7 @@ Iteration trace_iteration(const Json& json, Goal goal) {
         "a failure is not that of a point");
     iteration.failures[position.get<Index>()] = failure.at("reason").get<std::string>();
   }
+  if (aims != nullptr) read_round_outputs(json, *aims, iteration);
   read_round_evidence(json, iteration);
   iteration.overhead_seconds = json.at("seconds").at("overhead").get<double>();
   iteration.evaluation_seconds = json.at("seconds").at("evaluation").get<double>();
@@ -71,10 +73,11 @@ Iteration trace_iteration(const Json& json, Goal goal) {
 }
 
 void read_trace_rounds(const Json& json, Trace& trace) {
+  trace.result = RunResult::of(trace.run);
   for (const Json& round : json.at("iterations").get_ref<const Json::array_t&>()) {
     const std::size_t index = trace.iterations.size();
     require_of_trace(round.at("index") == index, "round " + std::to_string(index) + " is missing");
-    trace.iterations.push_back(trace_iteration(round, trace.run.goal));
+    trace.iterations.push_back(trace_iteration(round, trace.run.goal, trace.run.aims.get()));
     trace.result.add(trace.iterations.back(), trace.run.goal);
   }
   const Json& result = json.at("result");
@@ -82,6 +85,7 @@ void read_trace_rounds(const Json& json, Trace& trace) {
                    "its rounds do not add up to its number of evaluations");
   trace.result.status = status_from_json(result.at("status"));
   trace.result.message = result.value("message", "");
+  if (trace.run.aims) trace.result.hypervolume = number_from_json(result.at("hypervolume"));
 }
 
 void read_round_points(const Json& json, const Space& space, Iteration& iteration) {
@@ -95,12 +99,16 @@ void read_round_points(const Json& json, const Space& space, Iteration& iteratio
 
 void read_trace_points(const Json& json, const Space& space, Trace& trace) {
   read_recommended(json.at("result"), space, trace.result);
-  RunResult totals;
+  RunResult totals = RunResult::of(trace.run);
   for (Iteration& iteration : trace.iterations) {
     read_round_points(json.at("iterations").at(totals.last_round + 1), space, iteration);
     totals.add(iteration, trace.run.goal);
   }
   trace.result.best_point = totals.best_point;
+  trace.result.front = std::move(totals.front);
+  if (trace.run.aims)
+    trace.result.recommended_front =
+        read_front(json.at("result"), "recommended_front", *trace.run.aims, &space);
   if (!trace.result.estimate) return;
   read_result_evidence(json.at("result"), space, *trace.result.estimate);
   trace.iterations.back().estimate = trace.result.estimate;
@@ -113,7 +121,7 @@ Trace read_trace_file(const std::filesystem::path& file, const RunDescription* w
     read_trace_rounds(json, trace);
     if (wanted == nullptr) return;
     const std::vector<std::string> obstacles = obstacles_to_resuming(trace.run, *wanted);
-    if (!trace.result.best_value) {
+    if (!trace.result.has_success()) {
       // Its journal may hold results, and so needs the defaults that the run began with.
       trace = obstacles.empty() ? Trace{trace.run, {}, {}} : Trace();
       return;
@@ -167,6 +175,7 @@ RunDescription description_from_json(const Json& json) {
   run.inputs = json.value("inputs", Texts());
   run.build = json.value("build", Texts());
   if (json.contains("optimum")) run.optimum = number_from_json(json.at("optimum"));
+  read_aims(json, run);
   return run;
 }
 
@@ -195,8 +204,8 @@ void check_json_limits(const std::string& text) {
   }
 }
 
-Iteration round_from_json(const Json& json, Goal goal, const Space& space) {
-  Iteration round = trace_iteration(json, goal);
+Iteration round_from_json(const Json& json, Goal goal, const Space& space, const Aims* aims) {
+  Iteration round = trace_iteration(json, goal, aims);
   read_round_points(json, space, round);
   return round;
 }

@@ -7,6 +7,7 @@
 #include "sober/trace/trace_evidence.hpp"
 #include "sober/trace/trace_json.hpp"
 #include "sober/trace/trace_method.hpp"
+#include "sober/trace/trace_outputs.hpp"
 
 namespace sober {
 namespace {
@@ -24,6 +25,7 @@ Json trace_head_json(const RunDescription& run, const Space& space) {
   head["inputs"] = run.inputs;
   head["build"] = run.build;
   head["variables"] = space.column_names();
+  write_aims(run, head);
   write_facts(run.facts, head);
   return head;
 }
@@ -33,7 +35,8 @@ Json best_value_json(const RunResult& result) {
 }
 
 /// `result` already counts this round.
-Json trace_round_json(const Iteration& iteration, const RunResult& result, const Space& space) {
+Json trace_round_json(const Iteration& iteration, const RunResult& result, const Space& space,
+                      const Aims* aims) {
   const Batch& batch = iteration.batch;
   Json json;
   json["index"] = result.last_round;
@@ -43,10 +46,12 @@ Json trace_round_json(const Iteration& iteration, const RunResult& result, const
   if (!iteration.saved_points.empty()) json["points"] = Json::parse(iteration.saved_points);
   json["values"] = numbers_to_json(iteration.values);
   if (iteration.true_values.size() > 0) json["true_values"] = numbers_to_json(iteration.true_values);
+  if (aims != nullptr) write_round_outputs(iteration, *aims, json);
   for (const auto& [position, reason] : iteration.failures) {
     json["failures"].push_back(Json{{"position", position}, {"reason", reason}});
   }
   json["best_value"] = best_value_json(result);
+  if (result.front) json["hypervolume"] = number_to_json(result.hypervolume);
   write_round_evidence(iteration, json);
   json["seconds"]["overhead"] = iteration.overhead_seconds;
   json["seconds"]["evaluation"] = iteration.evaluation_seconds;
@@ -66,29 +71,25 @@ Json trace_result_json(const RunResult& result, const Space& space) {
   json["evaluations"] = result.evaluations;
   json["failed_evaluations"] = result.failures;
   json["best_value"] = best_value_json(result);
-  json["best_point"] = nullptr;
-  if (result.best_value) {
-    const Json point = point_to_json(space, result.best_point);
-    const std::vector<std::string> names = space.column_names();
-    for (std::size_t i = 0; i < names.size(); ++i) json["best_point"][names[i]] = point[i];
-  }
+  json["best_point"] = result.best_value ? named_point_to_json(space, result.best_point) : Json();
   if (result.estimate) write_result_evidence(*result.estimate, space, json);
   json["overhead_seconds"] = result.overhead_seconds;
   json["evaluation_seconds"] = result.evaluation_seconds;
   write_recommended(result, space, json);
+  write_fronts(result, space, json);
   return json;
 }
 
 }  // namespace
 
-Json round_to_json(const Iteration& round, Index index, const Space& space) {
+Json round_to_json(const Iteration& round, Index index, const Space& space, const Aims* aims) {
   RunResult totals;
   totals.last_round = index;
-  return trace_round_json(round, totals, space);
+  return trace_round_json(round, totals, space, aims);
 }
 
 TraceWriter::TraceWriter(std::filesystem::path file, const RunDescription& run, const Space& space)
-    : file_(std::move(file)), space_(space), goal_(run.goal), text_("{\n") {
+    : file_(std::move(file)), space_(space), goal_(run.goal), result_(RunResult::of(run)), text_("{\n") {
   const Json head = trace_head_json(run, space);
   for (auto field = head.begin(); field != head.end(); ++field) {
     text_ += "  \"" + field.key() + "\": " + json_text(*field) + ",\n";
@@ -98,8 +99,10 @@ TraceWriter::TraceWriter(std::filesystem::path file, const RunDescription& run, 
 
 void TraceWriter::add(const Iteration& iteration) {
   result_.add(iteration, goal_);
+  if (result_.front) result_.hypervolume = result_.front->hypervolume();
   text_ += result_.last_round == 0 ? "\n    " : ",\n    ";
-  text_ += json_text(trace_round_json(iteration, result_, space_));
+  text_ += json_text(
+      trace_round_json(iteration, result_, space_, result_.front ? &result_.front->aims() : nullptr));
 }
 
 void TraceWriter::save(RunStatus status, const std::string& message) {

@@ -3,6 +3,8 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "sober/trace/trace.hpp"
 
@@ -19,6 +21,7 @@ class TraceWriter {
   void set_recommended(const std::optional<Recommendation>& recommended) {
     result_.recommended = recommended;
   }
+  void set_recommended_front(std::vector<FrontPoint> front) { result_.recommended_front = std::move(front); }
   /// Replaces the file atomically (see replace_file).
   void save(RunStatus status, const std::string& message = {});
 

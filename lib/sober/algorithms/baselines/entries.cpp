@@ -10,6 +10,7 @@
 #include "sober/algorithms/baselines/hallucination.hpp"
 #include "sober/algorithms/baselines/local_penalisation.hpp"
 #include "sober/algorithms/baselines/mc_saa.hpp"
+#include "sober/algorithms/baselines/nsga2.hpp"
 #include "sober/algorithms/baselines/thompson.hpp"
 #include "sober/algorithms/baselines/turbo.hpp"
 
@@ -46,7 +47,9 @@ std::vector<AlgorithmEntry> with_baselines(std::vector<AlgorithmEntry> others) {
                                          "expected improvement, penalised near the points chosen",
                                          LocalPenalisation::defaults()),
        baseline_entry<McSaa>("mc-saa", "batch expected improvement on fixed quasi-random draws",
-                             McSaaOptions())});
+                             McSaaOptions()),
+       baseline_entry<Nsga2>("nsga2", "a genetic algorithm for several objectives, without a model",
+                             Nsga2Options())});
   return others;
 }
 

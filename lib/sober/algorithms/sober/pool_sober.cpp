@@ -5,8 +5,10 @@
 
 #include "sober/algorithms/pool_shortlist.hpp"
 #include "sober/algorithms/selection_figures.hpp"
+#include "sober/algorithms/sober/fronts/front_search.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stopwatch.hpp"
+#include "sober/outputs/aims.hpp"
 #include "sober/selection/select_batch.hpp"
 #include "sober/space/pool.hpp"
 
@@ -106,7 +108,18 @@ std::optional<std::string> PoolSober::obstacle(const Space& space, Goal goal) co
   return options_.model.obstacle(*space.pool());
 }
 
+std::optional<std::string> PoolSober::obstacle_to_aims() const {
+  return obstacle_to_fronts(options_);
+}
+
 Batch PoolSober::propose(const Request& request, Rng& rng) const {
+  if (const auto& aims = request.history.aims) {
+    // The outputs share the memory of one model, which grows as the square of its size.
+    PoolModelOptions gp = options_.model;
+    gp.model_points = static_cast<Index>(std::ceil(
+        static_cast<double>(gp.model_points) / std::sqrt(2.0 * static_cast<double>(aims->needed().size()))));
+    return propose_for_aims(request, {options_, {gp, false}, options_.candidates, options_.landmarks}, rng);
+  }
   Batch batch;
   Stopwatch stopwatch;
   const Conditioning conditioning{request.history.latest_pending(kMostPendingRows), options_.hyperparameters,

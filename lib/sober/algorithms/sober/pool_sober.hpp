@@ -36,6 +36,7 @@ class PoolSober final : public Algorithm {
   explicit PoolSober(PoolSoberOptions options = {}) : options_(std::move(options)) { options_.validate(); }
 
   [[nodiscard]] std::optional<std::string> obstacle(const Space& space, Goal goal) const override;
+  [[nodiscard]] std::optional<std::string> obstacle_to_aims() const override;
   [[nodiscard]] Batch propose(const Request& request, Rng& rng) const override;
   [[nodiscard]] std::optional<Posterior> whole_model(const Request& request, Rng& rng) const override;
 

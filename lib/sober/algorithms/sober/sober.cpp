@@ -5,6 +5,7 @@
 
 #include "sober/algorithms/next_batch.hpp"
 #include "sober/algorithms/selection_figures.hpp"
+#include "sober/algorithms/sober/fronts/front_search.hpp"
 #include "sober/algorithms/sober/region_search.hpp"
 #include "sober/algorithms/sober/whole_model.hpp"
 #include "sober/core/error.hpp"
@@ -52,9 +53,27 @@ std::string diagnostics_prefix(const Landscape& landscape, const Region& region)
   return region.data.front() == landscape.best ? "local_" : "basin_";
 }
 
+FrontOptions front_options(const SoberOptions& options) {
+  const PoolModelOptions gp{.kernel = options.kernel,
+                            .warp = options.warp,
+                            .model_points = options.model_points,
+                            .fit_points = options.fit_points,
+                            .priors = options.priors};
+  return {options,
+          {gp, options.smooth_model, options.custom_kernel},
+          options.candidates,
+          options.landmarks,
+          options.local_region != LocalRegion::none && options.local_share > 0};
+}
+
 }  // namespace
 
+std::optional<std::string> Sober::obstacle_to_aims() const {
+  return obstacle_to_fronts(options_);
+}
+
 Batch Sober::propose(const Request& request, Rng& rng) const {
+  if (request.history.aims) return propose_for_aims(request, front_options(options_), rng);
   std::optional<Landscape> arranged;
   PointSet excluded(request.space.dimension());
   // These two grow with the history.

@@ -17,6 +17,7 @@ class Sober final : public Algorithm {
     if (!space.has_geometry()) return "a pool needs PoolSober";
     return std::nullopt;
   }
+  [[nodiscard]] std::optional<std::string> obstacle_to_aims() const override;
   [[nodiscard]] Batch propose(const Request& request, Rng& rng) const override;
   [[nodiscard]] std::optional<Posterior> whole_model(const Request& request, Rng& rng) const override;
 

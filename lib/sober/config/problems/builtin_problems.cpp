@@ -11,6 +11,7 @@
 #include "sober/config/problems/instance_tables.hpp"
 #include "sober/config/problems/pool_problem.hpp"
 #include "sober/core/error.hpp"
+#include "sober/problems/fronts.hpp"
 #include "sober/problems/svm.hpp"
 #include "sober/problems/synthetic.hpp"
 #include "sober/tables/table.hpp"
@@ -76,6 +77,23 @@ Problem make_valley(ConfigSection& config) {
   return valley_problem(options);
 }
 
+constexpr Index kMostFrontVariables = 200;
+
+template <int Number>
+Problem make_zdt(ConfigSection& config) {
+  Index dimension = 12;
+  config.integer("dimension", dimension, 2, kMostFrontVariables);
+  return zdt_problem(Number, dimension);
+}
+
+Problem make_dtlz2(ConfigSection& config) {
+  Index objectives = 3;
+  config.integer("objective_count", objectives, 2, kMostObjectives);
+  Index dimension = 10;
+  config.integer("dimension", dimension, objectives, kMostFrontVariables);
+  return dtlz2_problem(dimension, objectives);
+}
+
 }  // namespace
 
 const std::vector<ProblemEntry>& problem_registry() {
@@ -100,6 +118,18 @@ const std::vector<ProblemEntry>& problem_registry() {
       {"ecm_5rc", "The evidence of a battery's circuit with 5 RC pairs: 12 variables",
        [](ConfigSection& config) { return read_battery_benchmark(config, 5); }},
       {"ecm", "The evidence of any number of RC pairs, given your impedance spectrum", read_battery_problem},
+      {"zdt1", "A convex front: 2 objectives, any number of continuous variables", make_zdt<1>},
+      {"zdt2", "A concave front: 2 objectives, any number of continuous variables", make_zdt<2>},
+      {"zdt3", "A front in five pieces: 2 objectives, any number of continuous variables", make_zdt<3>},
+      {"dtlz2", "A spherical front: 2 to 6 objectives, any number of continuous variables", make_dtlz2},
+      {"osy", "A front along constraints: 2 objectives, 6 constraints, 6 variables",
+       [](ConfigSection&) { return osy_problem(); }},
+      {"welded_beam", "Cost against deflection: 2 objectives, 4 constraints, 4 variables",
+       [](ConfigSection&) { return welded_beam_problem(); }},
+      {"g07", "A quadratic under 8 outcome constraints: 10 variables",
+       [](ConfigSection&) { return g07_problem(); }},
+      {"spring", "A spring's weight under 4 outcome constraints: 3 variables",
+       [](ConfigSection&) { return spring_problem(); }},
       {"custom", "Your own variables, constraints and objective", read_custom_problem},
   };
   return entries;

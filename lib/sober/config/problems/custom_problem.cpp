@@ -1,10 +1,12 @@
 #include "sober/config/problems/custom_problem.hpp"
 
+#include <algorithm>
 #include <set>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "sober/config/problems/aims_config.hpp"
 #include "sober/config/problems/custom_variable.hpp"
 #include "sober/core/error.hpp"
 #include "sober/space/rules/conditions.hpp"
@@ -17,7 +19,7 @@ constexpr std::size_t kMostCustomVariables = 1'000;
 constexpr std::size_t kMostCustomConstraints = 200;
 constexpr std::size_t kMostConstrainedVariables = 200;
 
-std::vector<Variable> read_custom_variables(ConfigSection& config, const std::string& objective_name) {
+std::vector<Variable> read_custom_variables(ConfigSection& config, const std::vector<std::string>& outputs) {
   config.require("variables");
   const auto sections = config.sections("variables");
   if (sections.empty() || sections.size() > kMostCustomVariables) {
@@ -27,7 +29,9 @@ std::vector<Variable> read_custom_variables(ConfigSection& config, const std::st
   std::vector<Variable> variables;
   for (ConfigSection& section : sections) {
     Variable variable = read_custom_variable(section);
-    if (variable.name == objective_name) section.refuse("name", "that is the name of the objective's column");
+    if (std::ranges::count(outputs, variable.name) > 0)
+      section.refuse("name", outputs.size() == 1 ? "that is the name of the objective's column"
+                                                 : "that is the name of an output's column");
     for (const Variable& earlier : variables) {
       if (earlier.name == variable.name) section.refuse("name", "an earlier variable has that name");
     }
@@ -74,14 +78,12 @@ Space constrained_space(ConfigSection& config, std::vector<Variable> variables) 
 }  // namespace
 
 Problem read_custom_problem(ConfigSection& config) {
-  Goal goal = Goal::minimize;
-  config.choice("goal", goal, {"minimize", "maximize", "evidence"});
-  std::string objective_name = "value";
-  read_column_name(config, "objective", objective_name);
+  const ResultKeys keys = read_result_keys(config, {"minimize", "maximize", "evidence"});
   return {.name = "custom",
-          .space = constrained_space(config, read_custom_variables(config, objective_name)),
-          .goal = goal,
-          .objective_name = objective_name};
+          .space = constrained_space(config, read_custom_variables(config, keys.names())),
+          .goal = keys.goal,
+          .objective_name = keys.objective,
+          .aims = keys.aims};
 }
 
 }  // namespace sober

@@ -34,12 +34,6 @@ void on_behalf_of(ConfigSection& section, std::string_view key, const Change& ch
   }
 }
 
-/// Tables drop the blanks around a cell, so only such text can be read back from one.
-bool survives_a_table(const std::string& text) {
-  const auto is_control = [](unsigned char letter) { return letter < 0x20; };
-  return !text.empty() && without_padding(text) == text && std::none_of(text.begin(), text.end(), is_control);
-}
-
 std::optional<NormalPrior> read_normal_prior(ConfigSection& variable) {
   ConfigSection& section = variable.section("prior");
   if (section.has("mean") || section.has("sd")) section.require("name");
@@ -173,6 +167,11 @@ void restrict_variable(ConfigSection& section, const std::vector<ConfigValue>& r
 }
 
 }  // namespace
+
+bool survives_a_table(const std::string& text) {
+  const auto is_control = [](unsigned char letter) { return letter < 0x20; };
+  return !text.empty() && without_padding(text) == text && std::none_of(text.begin(), text.end(), is_control);
+}
 
 void read_column_name(ConfigSection& section, std::string_view key, std::string& name) {
   section.text(key, name);

@@ -14,4 +14,7 @@ void read_column_name(ConfigSection& section, std::string_view key, std::string&
 /// One entry of `variables` (docs/custom.md). Its `when` is not checked, as that needs the others.
 Variable read_custom_variable(ConfigSection& section);
 
+/// Tables drop the blanks around a cell, so only such text can be read back from one.
+bool survives_a_table(const std::string& text);
+
 }  // namespace sober

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <optional>
 #include <set>
@@ -11,6 +12,8 @@
 #include <vector>
 
 #include "sober/chem/fingerprint_cache.hpp"
+#include "sober/config/problems/aims_config.hpp"
+#include "sober/core/selection.hpp"
 #include "sober/problems/replay.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/pool_table.hpp"
@@ -22,8 +25,7 @@ namespace {
 
 struct PoolKeys {
   std::filesystem::path file;
-  Goal goal = Goal::minimize;
-  std::string objective = "value";
+  ResultKeys results;
   std::string id;
   std::string sheet;
   bool molecules = true;
@@ -57,16 +59,21 @@ PoolKeys read_pool_keys(ConfigSection& config, std::filesystem::path file) {
   keys.file = std::move(file);
   keys.molecules = !config.has("features");
   (keys.molecules ? read_molecule_keys : read_feature_keys)(config, keys);
-  config.text("objective", keys.objective);
-  config.choice("goal", keys.goal, {"minimize", "maximize"});
+  keys.results = read_result_keys(config, {"minimize", "maximize"});
   const std::optional<std::string> id = config.optional_text("id");
   keys.id = id.value_or("");
   keys.sheet = config.optional_text("sheet").value_or("");
 
   // This also keeps the objective's values out of the features, where an algorithm would see them.
   std::set<std::string> taken = {"row"};
-  if (keys.objective.empty() || !taken.insert(column_key(keys.objective)).second)
-    config.refuse("objective", "it must name a column other than 'row', which numbers the candidates");
+  const Index objectives = keys.results.aims ? keys.results.aims->objective_count() : 1;
+  for (const std::string& name : keys.results.names()) {
+    const char* key = std::ssize(taken) > objectives ? "outputs"
+                      : config.has("objectives")     ? "objectives"
+                                                     : "objective";
+    if (!taken.insert(column_key(name)).second)
+      config.refuse(key, "it must name a column other than 'row', which numbers the candidates");
+  }
   for (const std::string& name : keys.columns) {
     if (!name.empty() && taken.insert(column_key(name)).second) continue;
     config.refuse(keys.molecules ? "smiles" : "features",
@@ -82,9 +89,9 @@ Table read_pool_file(const PoolKeys& keys) {
     return read_sdf_file(keys.file, keys.molecules ? keys.columns[0] : "smiles", keys.id,
                          standard_cache_folder());
   if (keys.molecules && is_smiles_file(keys.file))
-    return read_smiles_file(keys.file, keys.columns[0], keys.objective, keys.id);
+    return read_smiles_file(keys.file, keys.columns[0], keys.results.objective, keys.id);
   TableOptions options{.expected_columns = keys.columns, .sheet = keys.sheet};
-  options.expected_columns.push_back(keys.objective);
+  for (const std::string& name : keys.results.names()) options.expected_columns.push_back(name);
   if (!keys.id.empty()) options.expected_columns.push_back(keys.id);
   return read_table(keys.file, options);
 }
@@ -97,13 +104,23 @@ bool marks_rows_as_pending(const Table& table, std::size_t column) {
   return false;
 }
 
-void replay_column(Problem& problem, const Table& table, std::size_t column, ConfigSection& config) {
-  Vector values = read_pool_values(table, column, *problem.space.pool());
-  const Index lacking = values.size() - values.array().isFinite().count();
-  if (lacking == values.size()) return;
-  const std::string objective = quoted_excerpt(problem.objective_name);
+void replay_columns(Problem& problem, const Table& table, ConfigSection& config) {
+  const std::vector<std::string> names = problem.output_names();
+  Matrix values = Matrix::Constant(std::ssize(names), problem.space.pool()->size(), std::nan(""));
+  bool has_pending = false;
+  for (Index k = 0; k < values.rows(); ++k) {
+    const auto column = table.find_column(names[k]);
+    if (!column) continue;
+    values.row(k) = read_pool_values(table, *column, *problem.space.pool());
+    has_pending = has_pending || (config.has("command") && marks_rows_as_pending(table, *column));
+  }
+  const Matrix needed = problem.aims ? rows(values, problem.aims->needed()) : values;
+  if (!needed.array().isFinite().rowwise().any().all()) return;
+  Index scarcest = 0;
+  const Index lacking = values.cols() - needed.array().isFinite().rowwise().count().minCoeff(&scarcest);
+  const std::string objective = quoted_excerpt(names[problem.aims ? problem.aims->needed()[scarcest] : 0]);
   const auto& notice = config.reporter().notice;
-  if (config.has("command") && marks_rows_as_pending(table, column)) {
+  if (has_pending) {
     notice(fmt::format(
         "{} has rows that are yet to be run, so a run takes every value of {} from problem.command.",
         table.source(), objective));
@@ -116,9 +133,9 @@ void replay_column(Problem& problem, const Table& table, std::size_t column, Con
     notice(
         fmt::format("{}: {} of {} candidates have no value of {}. A run replays the file, and counts them as "
                     "failed; `suggest` chooses among those not yet run.",
-                    table.source(), lacking, values.size(), objective));
+                    table.source(), lacking, values.cols(), objective));
   }
-  replay_values(problem, std::move(values));
+  problem.aims ? replay_outputs(problem, std::move(values)) : replay_values(problem, values.transpose());
 }
 
 }  // namespace
@@ -126,14 +143,15 @@ void replay_column(Problem& problem, const Table& table, std::size_t column, Con
 Problem read_pool_problem(ConfigSection& config) {
   const PoolKeys keys = read_pool_keys(config, config.input_file("file"));
   const Table table = read_pool_file(keys);
-  const PoolColumns others{keys.id, keys.objective};
+  const PoolColumns others{keys.id, keys.results.names()};
   const auto pool = std::make_shared<const Pool>(
       keys.molecules ? read_molecule_pool(table, keys.columns[0], keys.morgan, standard_cache_folder(),
                                           config.reporter(), others)
                      : read_feature_pool(table, keys.columns, keys.categorical, config.reporter(), others));
-  Problem problem{"pool", Space::of_pool(pool), keys.goal};
-  problem.objective_name = keys.objective;
-  if (const auto column = table.find_column(keys.objective)) replay_column(problem, table, *column, config);
+  Problem problem{"pool", Space::of_pool(pool), keys.results.goal};
+  problem.objective_name = keys.results.objective;
+  problem.set_aims(keys.results.aims);
+  replay_columns(problem, table, config);
   for (const std::string& sentence : table.notices()) config.reporter().notice(sentence);
   return problem;
 }

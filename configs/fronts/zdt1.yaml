@@ -1,0 +1,7 @@
+# A convex front of two objectives, in 12 variables.
+problem: {name: zdt1}
+algorithms: [sober, nsga2, random]
+batch_size: 100
+initial_points: 100
+iterations: 15
+seeds: [0, 1, 2, 3, 4]

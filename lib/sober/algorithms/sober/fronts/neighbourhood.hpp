@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "sober/algorithms/algorithm.hpp"
+#include "sober/model/outputs/outlook.hpp"
+#include "sober/space/frame.hpp"
+#include "sober/space/point_metric.hpp"
+
+namespace sober {
+
+/// Models of the results nearest the best one, in a frame fitted to them. They resolve what is far too fine
+/// for a model of the whole space, and the region shrinks as results gather in it.
+class Neighbourhood {
+ public:
+  /// Null if there is no feasible result in the request's space, or nothing to be precise about. `bar` has
+  /// one standing. The request must outlive it. Throws NumericalError.
+  static std::unique_ptr<Neighbourhood> of(const Request& request, const Bar& bar, OutputModelOptions options,
+                                           State& state, Rng& rng);
+  /// `results` are nearest first.
+  Neighbourhood(const Request& request, Bar bar, const Indices& results, const OutputModelOptions& options,
+                State& state, Rng& rng);
+
+  [[nodiscard]] const Matrix& points() const { return points_; }
+  [[nodiscard]] const OutputModels& models() const { return models_; }
+  [[nodiscard]] const Bar& bar() const { return bar_; }
+  /// 0 within the region, and −∞ outside.
+  [[nodiscard]] Vector log_membership(const Matrix& points) const;
+
+ private:
+  [[nodiscard]] Matrix pending_within(const History& history) const;
+
+  const Space& space_;
+  Matrix points_;
+  PointMetric metric_;
+  /// Squared, from the best result.
+  double reach_;
+  OutputModels models_;
+  Bar bar_;
+};
+
+}  // namespace sober

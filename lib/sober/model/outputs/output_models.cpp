@@ -1,0 +1,102 @@
+#include "sober/model/outputs/output_models.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "sober/core/parallel.hpp"
+
+namespace sober {
+namespace {
+
+// Of an output that has only ever had one value, as a share of that value or of 1. An objective is worth
+// exploring for; a constraint that always held is taken to go on holding.
+constexpr double kBlindShareOfObjective = 1;
+constexpr double kBlindShareOfOther = 0.01;
+
+}  // namespace
+
+OutputModels::OutputModels(const ModelPlace& place, const History& history, const Indices& ranked,
+                           const OutputModelOptions& options, const std::string& name, State& state, Rng& rng)
+    : history_(history), models_(aims().output_count()), modelled_(models_.size()) {
+  const Indices& needed = aims().needed();
+  const auto key = [&](Index output) { return name + std::to_string(output); };
+  const Rng streams = rng.split();
+  parallel_for(std::ssize(needed), [&](Index task) {
+    const Index output = needed[task];
+    Indices& own = modelled_[output];
+    for (const Index j : ranked) {
+      if (std::ssize(own) == options.gp.model_points && !own.empty()) break;
+      if (!std::isnan(history.outputs(output, j))) own.push_back(j);
+    }
+    if (own.empty()) return;
+    Rng stream = streams.derive("output", output);
+    TrainingData data{columns(history.points, own), entries(history.outputs.row(output).transpose(), own),
+                      first_indices(std::ssize(own))};
+    data.fitted = Subsample{options.gp.fit_points}.of_ranked(data.modelled, stream);
+    const double blind_sd = std::max(std::abs(data.values[0]), 1.0) *
+                            (output < aims().objective_count() ? kBlindShareOfObjective : kBlindShareOfOther);
+    models_[output].emplace(place, std::move(data), options, stored_numbers(state, key(output)), blind_sd,
+                            stream);
+    std::ranges::sort(own);
+  });
+  for (const Index output : needed) {
+    if (const auto& model = models_[output]) state[key(output)] = to_list(model->hyperparameters());
+  }
+}
+
+Matrix OutputModels::unknown_centres(Index count) const {
+  Matrix centres = Matrix::Constant(aims().output_count(), count, std::nan(""));
+  centres.topRows(aims().objective_count()).setZero();
+  return centres;
+}
+
+Beliefs OutputModels::believe(const MatrixView& points) const {
+  Beliefs beliefs{unknown_centres(points.cols()), Matrix::Zero(aims().output_count(), points.cols())};
+  parallel_for(std::ssize(models_), [&](Index k) {
+    const auto& model = models_[k];
+    if (!model) return;
+    const Prediction warped = model->posterior().predict(points);
+    for (Index j = 0; j < points.cols(); ++j) {
+      const double mean = warped.mean[j];
+      const double sd = std::sqrt(warped.variance[j]);
+      beliefs.centres(k, j) = model->value(mean);
+      beliefs.deviations(k, j) = std::abs(model->value(mean + sd) - model->value(mean - sd)) / 2;
+    }
+  });
+  return beliefs;
+}
+
+Matrix OutputModels::centres(const MatrixView& points) const {
+  Matrix found = unknown_centres(points.cols());
+  parallel_for(std::ssize(models_), [&](Index k) {
+    if (const auto& model = models_[k])
+      found.row(k) =
+          model->posterior().mean(points).unaryExpr([&](double mean) { return model->value(mean); });
+  });
+  return found;
+}
+
+Matrix OutputModels::denoised(const Indices& results) const {
+  const Matrix points = columns(history_.points, results);
+  Matrix found = unknown_centres(points.cols());
+  parallel_for(std::ssize(models_), [&](Index k) {
+    const auto& model = models_[k];
+    if (!model) return;
+    const Posterior& posterior = model->posterior();
+    const Prediction warped = posterior.predict(points);
+    for (Index j = 0; j < points.cols(); ++j) {
+      const double measured = history_.outputs(k, results[j]);
+      double& value = found(k, j) = model->value(warped.mean[j]);
+      if (std::isnan(measured)) continue;
+      // One that the model has not seen moves it as a further measurement would.
+      const bool is_seen = std::ranges::binary_search(modelled_[k], results[j]);
+      const double trust =
+          is_seen ? 0 : warped.variance[j] / (warped.variance[j] + posterior.noise_variance());
+      value = model->is_noisy() ? value + trust * (measured - value) : measured;
+    }
+  });
+  return found;
+}
+
+}  // namespace sober

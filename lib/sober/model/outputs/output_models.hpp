@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sober/model/outputs/output_model.hpp"
+#include "sober/outputs/aims.hpp"
+
+namespace sober {
+
+/// outputs × points, in the user's units, without noise. An output that has no model has a deviation of 0,
+/// and a centre of 0 if it is an objective and NaN if not.
+struct Beliefs {
+  Matrix centres;
+  Matrix deviations;
+};
+
+/// A model of each output that the aims need, and that some result has. They are independent.
+class OutputModels {
+ public:
+  /// Each is of the first results in `ranked` that have its output. It is fitted from the hyperparameters
+  /// that `state` has under `name`, and leaves the new ones there. The history must outlive them. Throws
+  /// NumericalError.
+  OutputModels(const ModelPlace& place, const History& history, const Indices& ranked,
+               const OutputModelOptions& options, const std::string& name, State& state, Rng& rng);
+
+  [[nodiscard]] const Aims& aims() const { return *history_.aims; }
+  [[nodiscard]] const std::optional<OutputModel>& of(Index output) const { return models_[output]; }
+
+  [[nodiscard]] Beliefs believe(const MatrixView& points) const;
+  /// The centres alone, which cost far less.
+  [[nodiscard]] Matrix centres(const MatrixView& points) const;
+  /// The outputs of some results, with what they lack filled in and any noise taken out.
+  [[nodiscard]] Matrix denoised(const Indices& results) const;
+
+ private:
+  [[nodiscard]] Matrix unknown_centres(Index count) const;
+
+  const History& history_;
+  std::vector<std::optional<OutputModel>> models_;
+  /// For each output, the results in its model, in order.
+  std::vector<Indices> modelled_;
+};
+
+}  // namespace sober
