@@ -48,6 +48,7 @@ sbatch --parsable --job-name=sober-experiment "$@" --array="0-$((tasks - 1))" \
 #!/bin/sh
 tasks=$1
 shift
-export OMP_NUM_THREADS="${SLURM_CPUS_PER_TASK:-1}"
+# SLURM_CPUS_PER_TASK is set only by --cpus-per-task, and may be left over from the job that submitted this one.
+export OMP_NUM_THREADS="$SLURM_CPUS_ON_NODE"
 exec "$@" --shard "$SLURM_ARRAY_TASK_ID/$tasks"
 SCRIPT

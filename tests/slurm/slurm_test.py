@@ -12,6 +12,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import unittest
 from pathlib import Path
 from typing import Any
@@ -53,11 +54,18 @@ class SlurmTest(unittest.TestCase):
         path = self.folder / name
         return path.read_text(encoding="utf-8").splitlines() if path.exists() else []
 
-    def wrap(self, tool: str, first_call: str) -> None:
-        """Runs a piece of shell ahead of the first call of a tool, which it finds in $real."""
-        once = f"if mkdir {tool}.called 2>/dev/null; then {first_call}; fi"
-        self.write(f"bin/{tool}", f'#!/bin/sh\nreal={shutil.which(tool)}\n{once}\nexec "$real" "$@"\n')
+    def stand_in(self, tool: str, script: str) -> None:
+        """Runs a piece of shell ahead of each call of a tool, which it finds in $real."""
+        self.write(f"bin/{tool}", f'#!/bin/sh\nreal={shutil.which(tool)}\n{script}\nexec "$real" "$@"\n')
         (self.folder / "bin" / tool).chmod(0o755)
+
+    def wrap(self, tool: str, first_call: str) -> None:
+        self.stand_in(tool, f"if mkdir {tool}.called 2>/dev/null; then {first_call}; fi")
+
+    def refuse(self, tool: str, messages: list[str]) -> None:
+        """The first calls fail, each with the next message."""
+        self.write("refusals", "".join(f"{tool}: error: {message}\n" for message in messages))
+        self.stand_in(tool, "[ -s refusals ] && head -n 1 refusals >&2 && sed -i 1d refusals && exit 1")
 
     def start(self, *arguments: str) -> "subprocess.Popen[str]":
         self.write("c.yaml", json.dumps(self.config, ensure_ascii=False))
@@ -73,6 +81,14 @@ class SlurmTest(unittest.TestCase):
         self.assertEqual(process.returncode, status, errors)
         return output + errors
 
+    def read_until(self, process: "subprocess.Popen[str]", text: str) -> None:
+        assert process.stderr
+        deadline = threading.Timer(300, process.kill)
+        deadline.start()
+        printed = any(text in line for line in process.stderr)
+        deadline.cancel()
+        self.assertTrue(printed, f"it never printed {text}")
+
     def start_until_gate(self) -> "subprocess.Popen[str]":
         """Returns with two points saved and two running."""
         self.write("gate")
@@ -83,6 +99,9 @@ class SlurmTest(unittest.TestCase):
     def rounds(self, run: str = RUN) -> Any:
         rounds = json.loads((self.folder / f"{run}.json").read_text(encoding="utf-8"))["iterations"]
         return [{key: entry.get(key) for key in ("points", "values", "failures")} for entry in rounds]
+
+    def reasons(self) -> list[str]:
+        return [failure["reason"] for failure in self.rounds()[0]["failures"]]
 
     def check_values_are_points(self, calls: str) -> None:
         first = self.rounds()[0]
@@ -106,7 +125,7 @@ class SlurmTest(unittest.TestCase):
         esac""")
         self.finish(self.start())
         self.assertEqual(self.rounds()[0]["values"], [None, None, 1, 1])
-        reasons = [failure["reason"] for failure in self.rounds()[0]["failures"]]
+        reasons = self.reasons()
         self.assertRegex(reasons[0], "(?s)FAILED.*killed.*about to die")
         self.assertIn("ended by Slurm: CANCELLED", reasons[1])
 
@@ -177,17 +196,152 @@ class SlurmTest(unittest.TestCase):
         self.assertEqual(re.findall(r"with (\d+) task", self.finish(self.start())), ["3", "1"])
         self.check_values_are_points("0123")
 
-    def test_a_limit_on_submitted_jobs_makes_arrays_smaller(self) -> None:
-        self.wrap("sbatch", "echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1")
-        self.assertEqual(re.findall(r"with (\d+) task", self.finish(self.start())), ["2", "2"])
+    def test_a_full_quota_makes_arrays_smaller_and_they_grow_again(self) -> None:
+        self.refuse("sbatch", ["QOSMaxSubmitJobPerUserLimit"] * 4)
+        self.config.update(initial_points=7)
+        messages = self.finish(self.start())
+        self.assertIn("Waiting until Slurm takes more jobs", messages)
+        self.assertEqual(re.findall(r"with (\d+) task", messages), ["1", "2", "4"])
+        self.check_values_are_points("0123456")
+
+    def test_passing_errors_are_retried(self) -> None:
+        errors = [
+            "Rate limit exceeded, please retry momentarily",
+            "Protocol authentication error",
+            "Invalid authentication credential",
+            "Unexpected missing socket error",
+            "Message send failure",
+            "Message receive failure",
+        ]
+        self.refuse("sbatch", [f"Batch job submission failed: {error}" for error in errors])
+        self.finish(self.start())
+        self.assertEqual(self.lines("refusals"), [])
         self.check_values_are_points("0123")
+
+    def test_a_drained_partition_is_waited_for(self) -> None:
+        self.addCleanup(output_of, "scontrol", "update", "partition=test", "state=up")
+        output_of("scontrol", "update", "partition=test", "state=drain")
+        process = self.start()
+        self.read_until(process, "inactive or drain")
+        output_of("scontrol", "update", "partition=test", "state=up")
+        self.finish(process)
+        self.check_values_are_points("0123")
+
+    def test_a_driver_in_a_job_keeps_that_job_from_its_tasks(self) -> None:
+        self.write("f.sh", 'echo "$SOBER_ID" >> calls; env > environment; srun echo "$1"')
+        self.config.update(initial_points=1)
+        self.config["evaluator"].update(sbatch_options=["--mem-per-cpu=1"])
+        self.write("c.yaml", json.dumps(self.config))
+        driver = ["sbatch", "--wait", "--mem=1", "--cpus-per-task=2", "--output=/dev/null", "--wrap"]
+        environment = {**self.environment, "SLURM_MPI_TYPE": "none"}
+        subprocess.run([*driver, '"$SOBER_PROGRAM" c.yaml'], cwd=self.folder, env=environment, check=True,
+                       capture_output=True)
+        self.check_values_are_points("0")
+        self.assertIn("SLURM_MPI_TYPE=none", self.lines("environment"))
+        self.assertNotIn("SLURM_CPUS_PER_TASK=2", self.lines("environment"))
+
+    def test_jobs_are_followed_and_cancelled_on_the_cluster_that_sbatch_names(self) -> None:
+        # Several clusters need accounting, so the one cluster poses as `far`.
+        self.environment["SBATCH_CLUSTERS"] = "near,far"
+        self.stand_in("sbatch", 'unset SBATCH_CLUSTERS; echo "$("$real" "$@");far"; exit')
+        self.stand_in("scontrol", '[ "$1" = --clusters=near ] || exit 1; shift')
+        for tool in ("squeue", "scancel"):
+            self.stand_in(tool, '[ "$1" = --clusters=far ] || exit 0; shift; echo >> asked')
+        self.config["evaluator"].update(file_wait_seconds=0)
+        process = self.start_until_gate()
+        process.kill()
+        process.wait()
+        del self.environment["SBATCH_CLUSTERS"]
+        self.write("asked")
+        process = self.start()
+        wait_until(lambda: len(self.lines("asked")) >= 3 or process.poll() is not None)
+        process.send_signal(signal.SIGINT)
+        self.finish(process, 130)
+        wait_until(lambda: not output_of("squeue", "--noheader"))
+
+    def test_an_array_that_vanishes_is_cancelled_and_the_run_can_resume(self) -> None:
+        self.stand_in("squeue", "[ -e blind ] && exit")
+        self.config["evaluator"].update(file_wait_seconds=1)
+        process = self.start_until_gate()
+        self.write("blind")
+        self.assertRegex(self.finish(process, 1), "squeue does not list .* 2 of its tasks")
+        wait_until(lambda: not output_of("squeue", "--noheader"))
+        for name in ("gate", "blind"):
+            (self.folder / name).unlink()
+        self.finish(self.start())
+        self.check_values_are_points("012233")
+
+    def test_an_array_that_went_while_nobody_watched_is_submitted_again(self) -> None:
+        self.config["evaluator"].update(file_wait_seconds=0, sbatch_options=["--hold"])
+        process = self.start()
+        self.read_until(process, "JobHeldUser")
+        process.kill()
+        process.wait()
+        forgotten = output_of("squeue", "--noheader", "--format=%j").strip()
+        cancel_all_jobs()
+        self.stand_in("squeue", f'"$real" "$@" | grep -v {forgotten}; exit 0')
+        self.config["evaluator"].update(sbatch_options=[])
+        self.assertIn("submitted again", self.finish(self.start()))
+        self.check_values_are_points("0123")
+
+    def test_a_task_that_slurm_ended_and_forgot_fails_and_does_not_stop_the_run(self) -> None:
+        self.write("f.sh", '[ "$SOBER_ID" = 0 ] || { scancel "${SLURM_ARRAY_JOB_ID}_1"; sleep 600; }; echo 1')
+        self.stand_in("mv", '[ "$SLURM_ARRAY_TASK_ID" = 0 ] || exit')
+        self.stand_in("squeue", '"$real" "$@" | grep -E "PENDING|RUNNING|COMPLETING"; exit 0')
+        self.config.update(initial_points=2)
+        self.config["evaluator"].update(file_wait_seconds=1)
+        self.finish(self.start())
+        self.assertRegex(self.reasons()[0], "(?s)ended by Slurm.*CANCELLED AT")
+
+    def test_a_task_that_is_given_up_on_is_cancelled(self) -> None:
+        self.stand_in("squeue", '[ -e blind ] && { "$real" "$@" | grep -v " [23] "; exit 0; }')
+        self.config["evaluator"].update(file_wait_seconds=1)
+        process = self.start_until_gate()
+        self.write("blind")
+        self.finish(process)
+        self.assertIn("no longer listed", self.reasons()[0])
+        self.assertNotIn("RUNNING", output_of("squeue", "--noheader", "--format=%T"))
+
+    def test_pending_tasks_that_are_cancelled_fail_at_once_with_that_cause(self) -> None:
+        self.config["evaluator"].update(file_wait_seconds=3600, sbatch_options=["--hold"])
+        self.config.update(initial_points=ARRAY_LIMIT + 1)
+        process = self.start()
+        self.read_until(process, "JobHeldUser")
+        first, second = sorted(set(output_of("squeue", "--noheader", "--format=%F").split()), key=int)
+        # One task of several, and the last of its array.
+        output_of("scancel", f"{first}_1", f"{second}_0")
+        output_of("scontrol", "release", first)
+        self.finish(process)
+        self.assertEqual(self.reasons(), ["the command was ended by Slurm: CANCELLED before it started"] * 2)
+
+    def test_a_killed_script_is_named_as_such_in_the_words_of_later_slurms(self) -> None:
+        self.stand_in("squeue", '"$real" "$@" | sed "s/JobLaunchFailure/RaisedSignal:9(Killed)/"; exit')
+        self.write("f.sh", '[ "$SOBER_ID" = 0 ] && kill -s KILL $PPID; echo 1')
+        self.config["evaluator"].update(file_wait_seconds=0)
+        self.finish(self.start())
+        self.assertRegex(self.reasons()[0], r"RaisedSignal:9\(Killed\)\): its job script was killed$")
+
+    def test_held_tasks_are_reported_and_run_once_released(self) -> None:
+        self.write("reason")
+        self.stand_in("squeue", '"$real" "$@" | sed -f reason; exit')
+        process = self.start_until_gate()
+        job = output_of("squeue", "--noheader", "--format=%F").split()[0]
+        output_of("scontrol", "requeuehold", "State=SpecialExit", f"{job}_2")
+        self.read_until(process, "holding tasks back: SPECIAL_EXIT")
+        for reason in ("JobHoldMaxRequeue", "BadConstraints", "InvalidQOS"):
+            self.write("reason", f"s/SPECIAL_EXIT.*/PENDING {reason}/")
+            self.read_until(process, f"for the reason {reason}")
+        (self.folder / "gate").unlink()
+        output_of("scontrol", "release", f"{job}_2")
+        # A requeued task would wait two minutes.
+        output_of("scontrol", "update", f"job={job}_2", "starttime=now")
+        self.finish(process)
+        self.check_values_are_points("01223")
 
     def test_a_result_that_appears_late_is_waited_for(self) -> None:
         # The job script's `mv` does nothing, and the test does its work once Slurm has been seen to finish.
-        self.write("bin/mv", "#!/bin/sh\n")
-        self.write("bin/squeue", f'#!/bin/sh\n{shutil.which("squeue")} "$@" | tee -a listed\n')
-        for tool in ("mv", "squeue"):
-            (self.folder / "bin" / tool).chmod(0o755)
+        self.stand_in("mv", "exit")
+        self.stand_in("squeue", '"$real" "$@" | tee -a listed; exit')
         self.config.update(initial_points=1)
         self.config["evaluator"].update(file_wait_seconds=3600)
         process = self.start()
@@ -223,6 +377,14 @@ class SlurmTest(unittest.TestCase):
         traces = [json.loads(path.read_text()) for path in self.folder.glob("$(x) y/*/seed-*.json")]
         self.assertEqual([trace["result"]["status"] for trace in traces], ["complete"] * 6)
         self.assertEqual(len(list(logs.iterdir())), ARRAY_LIMIT)
+
+    def test_the_script_uses_every_cpu_of_an_exclusive_node(self) -> None:
+        self.write("c.yaml", "{problem: branin, algorithms: [random], iterations: 0}")
+        script = [str(ROOT / "scripts/submit_experiment.sh"), "c.yaml", "--verbose"]
+        log = Path(self.enterContext(tempfile.TemporaryDirectory())) / "log"
+        subprocess.run([*script, "--", "--exclusive", "--wait", f"--output={log}"], cwd=self.folder, check=True,
+                       capture_output=True)
+        self.assertIn("threads: 8", log.read_text())
 
 
 def main() -> int:

@@ -12,7 +12,6 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/files/durable_file.hpp"
-#include "sober/evaluation/slurm/slurm_client.hpp"
 #include "sober/tables/cell_text.hpp"
 
 namespace sober {
@@ -120,6 +119,7 @@ SlurmArray SlurmArray::create(const EvaluationJob& job, const CommandProtocol& p
   }
   write_slurm_file(array.folder_ / "job.sh",
                    "#!/bin/sh\nfiles=" + shell_quoted(array.folder_.string()) + "\n" + kSlurmScriptBody);
+  write_slurm_file(array.folder_ / "cluster", SlurmController::of_sbatch().cluster());
   replace_file(array.folder_ / "tasks", {list});
   return array;
 }
@@ -148,9 +148,10 @@ std::string SlurmArray::submit(const EvaluatorSettings& settings) const {
   options.push_back("--job-name=" + name());
   options.push_back("--array=0-" + std::to_string(tasks_.size() - 1) +
                     (settings.workers > 0 ? "%" + std::to_string(settings.workers) : ""));
-  std::string id = slurm_submit(options, folder_ / "job.sh");
+  const SlurmJob job = submit_slurm_job(options, folder_ / "job.sh");
+  if (!job.cluster.empty()) replace_file(folder_ / "cluster", {job.cluster});
   mark_submitted();
-  return id;
+  return job.id;
 }
 
 void SlurmArray::mark_submitted() const {
@@ -163,6 +164,14 @@ bool SlurmArray::is_submitted() const {
 
 bool SlurmArray::is_withdrawn() const {
   return std::ifstream(folder_ / "withdrawn").is_open();
+}
+
+SlurmController SlurmArray::controller() const {
+  std::ifstream record(folder_ / "cluster");
+  if (!record) return SlurmController::of_sbatch();  // 0.2.0 did not write it.
+  std::string cluster;
+  record >> cluster;
+  return SlurmController(cluster);
 }
 
 std::set<Index> SlurmArray::tasks_with(const std::string& extension) const {
@@ -200,10 +209,18 @@ StreamTail SlurmArray::last_words(Index task) const {
   return words;
 }
 
+bool SlurmArray::has_started(Index task) const {
+  return std::ifstream(file(task, ".log")).is_open() || std::ifstream(file(task, ".out")).is_open();
+}
+
+bool SlurmArray::was_ended_by_slurm(Index task) const {
+  return read_file_tail(file(task, ".log"), kKeptErrorBytes).text.find(" CANCELLED AT ") != std::string::npos;
+}
+
 bool SlurmArray::cancel() const {
   // Unchecked: a full disk is no reason to leave jobs running.
   std::ofstream(folder_ / "withdrawn").close();
-  return slurm_cancel(name());
+  return controller().cancel(name());
 }
 
 bool SlurmArray::withdraw(const CommandProtocol& protocol, const OutcomeCallback& report) const {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "sober/evaluation/command_protocol.hpp"
+#include "sober/evaluation/slurm/slurm_client.hpp"
 
 namespace sober {
 
@@ -19,6 +20,7 @@ namespace sober {
 ///     I.out, I.err     what its command printed
 ///     I.log            what Slurm and the script printed
 ///     I.status         renamed into place last: exit status, seconds, bytes in I.out
+///     cluster          where it was sent; empty for the default cluster
 ///     submitted        there once Slurm is known to have the job
 ///     withdrawn        there once we have begun to cancel it, so that its tasks do not count as failed
 class SlurmArray {
@@ -33,11 +35,12 @@ class SlurmArray {
   [[nodiscard]] Index number() const;
   [[nodiscard]] const std::vector<CommandTask>& tasks() const { return tasks_; }
 
-  /// Returns the job's id. Throws as slurm_submit does.
+  /// Returns the job's id. Throws as submit_slurm_job does.
   [[nodiscard]] std::string submit(const EvaluatorSettings& settings) const;
   void mark_submitted() const;
   [[nodiscard]] bool is_submitted() const;
   [[nodiscard]] bool is_withdrawn() const;
+  [[nodiscard]] SlurmController controller() const;
 
   /// The tasks that have a file with this extension, from one listing of the folder.
   [[nodiscard]] std::set<Index> tasks_with(const std::string& extension) const;
@@ -45,6 +48,9 @@ class SlurmArray {
   [[nodiscard]] std::optional<ProcessResult> result(Index task, const CommandProtocol& protocol) const;
   /// The command's error output and Slurm's, for a task that left no result.
   [[nodiscard]] StreamTail last_words(Index task) const;
+  [[nodiscard]] bool has_started(Index task) const;
+  /// Whether its log says that Slurm ended it. The log outlasts the controller's memory of the task.
+  [[nodiscard]] bool was_ended_by_slurm(Index task) const;
 
   /// Whether Slurm took the request.
   [[nodiscard]] bool cancel() const;

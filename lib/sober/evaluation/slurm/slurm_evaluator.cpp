@@ -19,46 +19,40 @@
 namespace sober {
 namespace {
 
-/// How long the controller may stay out of reach before the run gives up, leaving its jobs to be reattached.
-constexpr double kLongestSlurmOutage = 1800;
-
 struct WatchedTask {
   CommandTask task;
   /// Since Slurm was first seen not to be working on it.
   std::optional<Stopwatch> since_end = {};
   /// The controller may have forgotten it by the time that we stop waiting for its files.
   SlurmTaskState last_state = {};
+  /// Since it was submitted, or last seen in the queue. Nothing if neither was in this process.
+  std::optional<Stopwatch> since_seen = {};
 };
 
 struct WatchedArray {
   SlurmArray files;
   /// By array index.
   std::map<Index, WatchedTask> open = {};
+  /// A task has failed without Slurm's word that it has ended, so it may still be running.
+  bool needs_cancelling = false;
 };
 
-bool is_lasting_wait(const SlurmTaskState& task) {
-  const std::string& reason = task.reason;
-  return task.state == "PENDING" &&
-         (reason.starts_with("Partition") || reason.find("eld") != std::string::npos ||
-          reason.find("PerJob") != std::string::npos || reason == "DependencyNeverSatisfied");
-}
-
-std::string slurm_ending_fault(const SlurmTaskState& task) {
-  if (task.state != "FAILED") return "was ended by Slurm: " + task.state;
-  return "FAILED in Slurm: its job script was killed, or could not start, as when a node lacks the output "
-         "folder";
+bool is_array_listed(const SlurmQueue& queue, const std::string& name) {
+  const auto first = queue.lower_bound({name, kNoSlurmTask});
+  return first != queue.end() && first->first.first == name;
 }
 
 /// Submits one round's tasks, and follows them to their end.
 class SlurmRound {
  public:
   SlurmRound(const EvaluationJob& job, const CommandProtocol& protocol, const OutcomeCallback& report,
-             std::stop_token stop)
+             std::stop_token stop, double longest_outage)
       : job_(job),
         protocol_(protocol),
         settings_(protocol.settings()),
         report_(report),
-        stop_(std::move(stop)) {}
+        stop_(std::move(stop)),
+        longest_outage_(longest_outage) {}
 
   void run() {
     reattach();
@@ -115,6 +109,13 @@ class SlurmRound {
         if (result && result->fault.empty()) close_task(array, index, *result);
       }
     }
+    drop_closed_arrays();
+  }
+
+  void drop_closed_arrays() {
+    for (const WatchedArray& array : arrays_) {
+      if (array.open.empty() && array.needs_cancelling && !array.files.cancel()) tell_not_cancelled(array);
+    }
     arrays_.remove_if([](const WatchedArray& array) { return array.open.empty(); });
   }
 
@@ -123,69 +124,122 @@ class SlurmRound {
       if (!arrays_.empty()) follow_queue();
       submit_unsent();
       outage_.reset();
+    } catch (const SlurmNotAccepting& error) {
+      outage_.reset();
+      tell(std::string("Waiting until Slurm takes more jobs, as ") + error.what());
     } catch (const SlurmUnavailable& error) {
       if (stop_.stop_requested()) return;
       if (!outage_) {
         outage_.emplace();
         tell(std::string("Waiting for Slurm, as ") + error.what());
       }
-      if (outage_->seconds() < kLongestSlurmOutage) return;
+      if (outage_->seconds() < longest_outage_) return;
       throw RunError(std::string("gave up on Slurm, as ") + error.what() +
                      "\nAny jobs were left running: run the same command again to reattach.");
     }
   }
 
   void follow_queue() {
-    std::vector<std::string> names;
-    for (const WatchedArray& array : arrays_) names.push_back(array.files.name());
-    const SlurmQueue queue = slurm_queue(names, stop_);
+    std::map<std::string, std::vector<std::string>> names_by_cluster;
+    for (const WatchedArray& array : arrays_)
+      names_by_cluster[array.files.controller().cluster()].push_back(array.files.name());
+    SlurmQueue queue;
+    for (const auto& [cluster, names] : names_by_cluster)
+      queue.merge(SlurmController(cluster).queue(names, stop_));
     for (WatchedArray& array : arrays_) {
-      if (!array.files.is_submitted() && !confirm_submission(array, queue)) continue;
+      const bool listed = is_array_listed(queue, array.files.name());
+      if (!array.files.is_submitted() && !confirm_submission(array, listed)) continue;
+      const bool gone = !listed && are_all_overdue(array);
       for (auto entry = array.open.begin(); entry != array.open.end();) {
         const Index index = (entry++)->first;
-        const auto listed = queue.find({array.files.name(), index});
-        follow_task(array, index, listed == queue.end() ? nullptr : &listed->second);
+        follow_task(array, index, queue);
       }
+      if (gone && !array.open.empty()) give_up_vanished(array);
     }
-    arrays_.remove_if([](const WatchedArray& array) { return array.open.empty(); });
+    drop_closed_arrays();
   }
 
   /// For an array whose sbatch never answered. If it has left no sign of life, its tasks are sent again.
-  bool confirm_submission(WatchedArray& array, const SlurmQueue& queue) {
-    const auto first = queue.lower_bound({array.files.name(), 0});
-    if ((first != queue.end() && first->first.first == array.files.name()) ||
-        !array.files.tasks_with(".out").empty()) {
+  bool confirm_submission(WatchedArray& array, bool listed) {
+    if (listed || !array.files.tasks_with(".out").empty()) {
       array.files.mark_submitted();
       return true;
     }
     array.files.remove();
-    for (const auto& entry : array.open) unsent_.push_back(entry.second.task);
-    array.open.clear();
+    send_again(array);
     return false;
   }
 
-  void follow_task(WatchedArray& array, Index index, const SlurmTaskState* listed) {
+  void send_again(WatchedArray& array) {
+    for (const auto& entry : array.open) unsent_.push_back(entry.second.task);
+    array.open.clear();
+  }
+
+  void follow_task(WatchedArray& array, Index index, const SlurmQueue& queue) {
     WatchedTask& watched = array.open.at(index);
-    if (listed != nullptr) watched.last_state = *listed;
     const SlurmTaskState& state = watched.last_state;
-    if (listed != nullptr && !state.has_ended()) {
-      watched.since_end.reset();
-      if (is_lasting_wait(state)) tell("Slurm is holding tasks back, for the reason " + state.reason + ".");
-      return;
+    if (const auto listed = queue.find({array.files.name(), index}); listed != queue.end()) {
+      watched.last_state = listed->second;
+      watched.since_seen.emplace();
+      if (state.is_held())
+        tell("Slurm is holding tasks back: " + state.state + ", for the reason " + state.reason + ".");
+      if (!state.has_ended()) return watched.since_end.reset();
     }
     if (!watched.since_end) watched.since_end.emplace();
     const auto result = array.files.result(index, protocol_);
-    if (result && (result->fault.empty() || !state.was_cut_short())) {
-      close_task(array, index, *result);
-    } else if (state.was_cut_short()) {
-      close_task(array, index, {slurm_ending_fault(state), {}, array.files.last_words(index)});
-    } else if (watched.since_end->seconds() >= settings_.file_wait_seconds) {
-      const std::string ending = state.has_ended() ? "ended as " + state.state : "is no longer listed";
-      close_task(array, index,
-                 {"left no result in the output folder, which the nodes must share; its Slurm task " + ending,
-                  {},
-                  array.files.last_words(index)});
+    if (result && (result->fault.empty() || !state.was_cut_short())) return close_task(array, index, *result);
+    const std::string fault = fault_without_result(array, index, is_array_listed(queue, array.files.name()));
+    if (fault.empty()) return;
+    if (!state.has_ended()) array.needs_cancelling = true;
+    close_task(array, index, {fault, {}, array.files.last_words(index)});
+  }
+
+  /// For a task that has ended or is not listed. Empty while its result may yet appear, and where the whole
+  /// array has gone without a word, which is no fault of its points.
+  std::string fault_without_result(const WatchedArray& array, Index index, bool array_is_listed) const {
+    const WatchedTask& watched = array.open.at(index);
+    const SlurmTaskState& state = watched.last_state;
+    if (state.was_cut_short()) return state.fault();
+    const std::string no_result =
+        "left no result in the output folder, which the nodes must share; its Slurm task ";
+    const bool overdue = is_overdue(watched);
+    if (state.has_ended()) return overdue ? no_result + "ended as " + state.state : "";
+    if (overdue && array.files.was_ended_by_slurm(index))
+      return "was ended by Slurm, which no longer lists it";
+    if (!array_is_listed) return "";
+    // Slurm keeps no record of a pending task that is cancelled, while one that ran stays listed for a time.
+    const bool never_ran =
+        (state.state.empty() || state.state == "PENDING") && !array.files.has_started(index);
+    const bool seen_lately =
+        watched.since_seen && limits_ && watched.since_seen->seconds() < limits_->listed_seconds;
+    if (never_ran && (seen_lately || overdue)) return "was ended by Slurm: CANCELLED before it started";
+    return overdue ? no_result + "is no longer listed" : "";
+  }
+
+  [[nodiscard]] bool is_overdue(const WatchedTask& task) const {
+    return task.since_end && task.since_end->seconds() >= settings_.file_wait_seconds;
+  }
+
+  [[nodiscard]] bool are_all_overdue(const WatchedArray& array) const {
+    return std::all_of(array.open.begin(), array.open.end(),
+                       [&](const auto& entry) { return is_overdue(entry.second); });
+  }
+
+  /// One that went while nobody watched was most likely cancelled, and is sent again. If one goes before our
+  /// eyes, the next would too.
+  void give_up_vanished(WatchedArray& array) {
+    if (!array.files.cancel()) tell_not_cancelled(array);
+    const std::string loss =
+        fmt::format("squeue does not list the Slurm job {}, and {} of its tasks left no result",
+                    array.files.name(), array.open.size());
+    if (array.open.begin()->second.since_seen) {
+      throw RunError(
+          loss +
+          ". Check that squeue shows the jobs that sbatch submits, and that the nodes share the output "
+          "folder.\nFinished values are kept: run the same command again to go on.");
     }
+    tell(loss + ". They are submitted again.");
+    send_again(array);
   }
 
   void close_task(WatchedArray& array, Index index, const ProcessResult& result) {
@@ -197,15 +251,19 @@ class SlurmRound {
   void submit_unsent() {
     // Slurm's limit on running tasks is for each array, so `workers` holds only with one array at a time.
     while (!unsent_.empty() && !stop_.stop_requested() && (settings_.workers == 0 || arrays_.empty())) {
-      if (array_limit_ == 0) array_limit_ = slurm_array_limit(stop_);
+      if (!limits_) {
+        limits_ = SlurmController::of_sbatch().limits(stop_);
+        array_limit_ = limits_->array_tasks;
+      }
       const Index size = std::min(array_limit_, std::ssize(unsent_));
       try {
         submit_array(size);
+        array_limit_ = std::min(2 * array_limit_, limits_->array_tasks);
       } catch (const SlurmQueueFull&) {
-        if (arrays_.size() > 1) return;  // Our own tasks will make room.
-        if (size == 1) throw;
-        // Limits on a user's jobs are kept by accounting, which we do not ask. Smaller arrays find them.
-        array_limit_ = size / 2;
+        // Limits on a user's jobs are kept by accounting, which we do not ask, and other jobs come and go.
+        // Halving and doubling follow the room that is left.
+        array_limit_ = std::max<Index>(1, size / 2);
+        if (size == 1 && arrays_.size() == 1) throw;  // No task of ours will make room.
         return;
       } catch (const RunError&) {
         // Refused for good, so there is nothing to reattach to.
@@ -221,7 +279,8 @@ class SlurmRound {
     arrays_.push_back({SlurmArray::create(job_, protocol_, next_number_++, tasks)});
     unsent_.erase(unsent_.begin(), unsent_.begin() + size);
     WatchedArray& array = arrays_.back();
-    for (Index i = 0; i < size; ++i) array.open.emplace(i, WatchedTask{tasks[i]});
+    for (Index i = 0; i < size; ++i)
+      array.open.emplace(i, WatchedTask{.task = tasks[i], .since_seen = Stopwatch()});
     const std::string id = array.files.submit(settings_);
     tell(fmt::format("Submitted Slurm job {} with {}{}", id, size, size == 1 ? " task." : " tasks."));
   }
@@ -230,10 +289,16 @@ class SlurmRound {
     bool cancelled = true;
     for (const WatchedArray& array : arrays_) {
       if (array.files.withdraw(protocol_, report_)) continue;
-      tell("A job could not be cancelled. Try: scancel --name=" + array.files.name());
+      tell_not_cancelled(array);
       cancelled = false;
     }
     return cancelled;
+  }
+
+  void tell_not_cancelled(const WatchedArray& array) {
+    const std::string cluster = array.files.controller().cluster();
+    tell("A job could not be cancelled. Try: scancel --name=" + array.files.name() +
+         (cluster.empty() ? "" : " --clusters=" + cluster));
   }
 
   void tell(const std::string& sentence) {
@@ -245,10 +310,13 @@ class SlurmRound {
   const EvaluatorSettings& settings_;
   const OutcomeCallback& report_;
   std::stop_token stop_;
+  double longest_outage_;
   std::list<WatchedArray> arrays_;
   std::vector<CommandTask> unsent_;
   Index next_number_ = 0;
-  /// 0 until the cluster has been asked.
+  /// Nothing until the cluster has been asked.
+  std::optional<SlurmLimits> limits_;
+  /// The size of the next array, at most.
   Index array_limit_ = 0;
   std::optional<Stopwatch> outage_;
   std::set<std::string> told_;
@@ -257,12 +325,12 @@ class SlurmRound {
 }  // namespace
 
 void SlurmEvaluator::evaluate(const EvaluationJob& job, const OutcomeCallback& report, std::stop_token stop) {
-  if (!job.folder.empty()) return SlurmRound(job, protocol_, report, stop).run();
+  if (!job.folder.empty()) return SlurmRound(job, protocol_, report, stop, longest_outage_).run();
   // Not under /tmp, which nodes seldom share. Nobody can reattach to these jobs, so an error cancels them.
   EvaluationJob placed = job;
   placed.folder = unique_job_name() + ".jobs";
   try {
-    SlurmRound(placed, protocol_, report, stop).run();
+    SlurmRound(placed, protocol_, report, stop, longest_outage_).run();
   } catch (...) {
     discard_slurm_arrays(placed.folder);
     throw;

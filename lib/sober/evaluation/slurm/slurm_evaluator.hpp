@@ -10,13 +10,17 @@ namespace sober {
 /// earlier process left in the job's folder, and a stop cancels them.
 class SlurmEvaluator final : public Evaluator {
  public:
-  explicit SlurmEvaluator(CommandProtocol protocol) : protocol_(std::move(protocol)) {}
+  /// Once the controller has been out of reach for `longest_outage` seconds, `evaluate` throws RunError, and
+  /// leaves its jobs to be reattached.
+  explicit SlurmEvaluator(CommandProtocol protocol, double longest_outage = 1800)
+      : protocol_(std::move(protocol)), longest_outage_(longest_outage) {}
 
   void evaluate(const EvaluationJob& job, const OutcomeCallback& report, std::stop_token stop) override;
   [[nodiscard]] bool is_costly() const override { return true; }
 
  private:
   CommandProtocol protocol_;
+  double longest_outage_;
 };
 
 }  // namespace sober
