@@ -8,17 +8,28 @@
 #include "command_line.hpp"
 #include "interrupts.hpp"
 #include "log.hpp"
+#include "memory_limit.hpp"
 #include "sober/core/build_info.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/parallel.hpp"
+#include "sober/core/starting_cpus.hpp"
 
 namespace sober::app {
 namespace {
+
+void before_libraries(int /*count*/, char** arguments, char** environment) {
+  restart_if_memory_is_limited(arguments, environment);
+  remember_starting_cpus();
+}
+
+/// The loader calls this ahead of the constructors of OpenBLAS and OpenMP.
+[[gnu::used, gnu::section(".preinit_array")]] constexpr auto kBeforeLibraries = &before_libraries;
 
 void apply_shared_arguments(const Arguments& arguments) {
   if (arguments.quiet) set_verbosity(Verbosity::quiet);
   if (arguments.verbose) set_verbosity(Verbosity::verbose);
   set_thread_count(arguments.threads);
+  fit_threads_to_memory_limit();
   log_detail(fmt::format("sober-run {}, threads: {}", version(), thread_count()));
 }
 
@@ -34,6 +45,7 @@ void keep_freed_memory() {
 }
 
 ExitStatus run_program(int argc, const char* const* argv) {
+  restore_environment();
   handle_signals();
   keep_freed_memory();
   const SerialBlas serial;

@@ -34,11 +34,13 @@ Program::Program(const ScratchFolder& folder, std::vector<std::string> arguments
   const auto argv = null_ended_pointers(arguments);
   const auto envp = null_ended_pointers(options.environment);
   const rlimit limit{options.largest_file, options.largest_file};
+  const rlimit addresses{options.address_space, options.address_space};
 
   process_ = fork();
   if (process_ < 0) throw std::runtime_error("cannot start sober-run");
   if (process_ > 0) return;
   if (options.largest_file != RLIM_INFINITY) setrlimit(RLIMIT_FSIZE, &limit);
+  if (options.address_space != RLIM_INFINITY) setrlimit(RLIMIT_AS, &addresses);
   if (chdir(folder.path().c_str()) == 0 && redirect_stream(STDOUT_FILENO, options.output_device) &&
       redirect_stream(STDERR_FILENO, options.error_device)) {
     execve(argv[0], argv.data(), envp.data());

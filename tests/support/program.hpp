@@ -19,6 +19,8 @@ struct ProgramOptions {
   /// Devices to write to, in place of capturing the stream.
   std::string output_device = {};
   std::string error_device = {};
+  /// In bytes, as under `ulimit -v`.
+  rlim_t address_space = RLIM_INFINITY;
 };
 
 struct ProgramResult {

@@ -1,21 +1,15 @@
 #include "sober/config/evaluator_config.hpp"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <string_view>
 
 #include "sober/config/config_section.hpp"
+#include "sober/core/starting_cpus.hpp"
 #include "sober/problems/problem.hpp"
 #include "sober/tables/cell_text.hpp"
 
 namespace sober {
 namespace {
-
-Index usable_core_count() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
 
 void check_batch_command(ConfigSection& section, const ObjectiveCommand& command, const Problem& problem) {
   std::vector<std::string> columns = problem.space.column_names();
@@ -92,7 +86,7 @@ EvaluatorSettings read_evaluator_settings(ConfigSection& section, const Problem&
                    "this problem has no command to submit. scripts/submit_experiment.sh spreads its runs "
                    "over a cluster");
   }
-  settings.workers = local ? std::min(usable_core_count(), kMostLocalWorkers) : 0;
+  settings.workers = local ? std::min<Index>(starting_cpu_count(), kMostLocalWorkers) : 0;
   settings.read(section);
   // Read under either backend, so that one --set moves a config between a laptop and a cluster.
   read_sbatch_options(section, settings);

@@ -79,13 +79,13 @@ class CapturedStream {
   StreamTail tail_;
 };
 
-/// A started program. It is reaped last, so that its id cannot name another group while we send signals.
+/// A started program. It is reaped last, so that its id cannot name another session while we send signals.
 class ChildProcess {
  public:
   ChildProcess(pid_t id, CapturedStream& output, CapturedStream& errors)
       : id_(id), guard_(std::in_place, id), streams_{&output, &errors} {}
   ~ChildProcess() {
-    signal_group(SIGKILL);
+    send(SIGKILL);
     guard_.reset();
     while (::waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
     }
@@ -93,7 +93,7 @@ class ChildProcess {
   ChildProcess(const ChildProcess&) = delete;
   ChildProcess& operator=(const ChildProcess&) = delete;
 
-  void signal_group(int signal) const { ::kill(-id_, signal); }
+  void send(int signal) const { signal_session(id_, signal); }
 
   bool has_exited() {
     if (ending_.si_pid == 0) ::waitid(P_PID, id_, &ending_, WEXITED | WNOHANG | WNOWAIT);
@@ -157,7 +157,7 @@ std::string supervise_child(ChildProcess& child, double timeout_seconds, const s
   while (!child.has_exited()) {
     const bool late = timeout_seconds > 0 && watch.seconds() > timeout_seconds;
     if (late || stop.stop_requested()) {
-      child.signal_group(SIGTERM);
+      child.send(SIGTERM);
       child.wait_for_silence(kSecondsToTerminate);
       return late ? timeout_fault(timeout_seconds) : "was interrupted";
     }

@@ -34,9 +34,10 @@ struct ProcessResult {
   StreamTail errors = {};
 };
 
-/// Runs a program to its end. A time-out or a stop ends its whole process group: SIGTERM, then SIGKILL. What
-/// is left of the group when the program exits is killed too. May be called from many threads at once. Throws
-/// RunError if the machine has no processes, memory or descriptors left, which is no fault of the program.
+/// Runs a program to its end. A time-out or a stop ends its whole session: SIGTERM, then SIGKILL. What
+/// is left of the session when the program exits is killed too. May be called from many threads at once.
+/// Throws RunError if the machine has no processes, memory or descriptors left, which is no fault of the
+/// program.
 ProcessResult run_process(const ProcessRequest& request, const std::stop_token& stop = {});
 
 /// Wordings of `fault` that every backend shares.

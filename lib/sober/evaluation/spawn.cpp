@@ -1,5 +1,6 @@
 #include "sober/evaluation/spawn.hpp"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
@@ -9,11 +10,14 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
+#include <memory>
+#include <set>
 #include <sstream>
 #include <string_view>
 #include <system_error>
 
 #include "sober/core/error.hpp"
+#include "sober/core/starting_cpus.hpp"
 
 namespace sober {
 namespace {
@@ -26,10 +30,19 @@ std::vector<char*> spawn_pointers(const std::vector<std::string>& words) {
   return pointers;
 }
 
-std::vector<char*> spawn_environment(const Launch& launch) {
-  std::vector<char*> pointers = spawn_pointers(launch.environment);
-  std::vector<std::string> hidden = launch.hidden_variables;
-  for (const std::string& added : launch.environment) hidden.push_back(added.substr(0, added.find('=') + 1));
+std::vector<std::string> added_variables(const Launch& launch) {
+  std::vector<std::string> variables = launch.environment;
+  if (launch.folder.empty()) return variables;
+  std::error_code error;
+  const std::filesystem::path folder = std::filesystem::canonical(launch.folder, error);
+  if (!error) variables.push_back("PWD=" + folder.string());
+  return variables;
+}
+
+std::vector<char*> spawn_environment(const std::vector<std::string>& additions,
+                                     std::vector<std::string> hidden) {
+  std::vector<char*> pointers = spawn_pointers(additions);
+  for (const std::string& added : additions) hidden.push_back(added.substr(0, added.find('=') + 1));
   for (char** variable = environ; *variable != nullptr; ++variable) {
     const std::string_view entry = *variable;
     const auto hides = [&](const std::string& prefix) { return entry.starts_with(prefix); };
@@ -47,8 +60,10 @@ void keep_exit_statuses() {
   sigaction(SIGCHLD, &action, nullptr);
 }
 
-/// Keeps a list of process groups, and kills them when its input ends, which happens when we die.
-constexpr const char* kOrphanWatcher = R"(trap '' HUP INT TERM
+/// Keeps a list of sessions, and kills them when its input ends, which happens when we die. It looks again
+/// after finding a live process, which may just have started another. In `stat`, the state and the session
+/// are the first and fourth words after the name.
+constexpr const char* kOrphanWatcher = R"sh(trap '' HUP INT TERM
 live=' '
 while read -r sign group; do
   case $sign in
@@ -56,7 +71,17 @@ while read -r sign group; do
     -) live="${live%% "$group" *} ${live#* "$group" }" ;;
   esac
 done
-for group in $live; do kill -s KILL -- "-$group"; done)";
+for group in $live; do kill -s KILL -- "-$group"; done
+found=${live# }
+for pass in 1 2 3 4 5 6 7 8; do
+  [ -n "$found" ] || break
+  found=
+  for process in /proc/[0-9]*; do
+    read -r line <"$process/stat" || continue
+    set -- ${line##*) }
+    case $live in *" $4 "*) kill -s KILL "${process#/proc/}"; [ "$1" = Z ] || found=1 ;; esac
+  done
+done)sh";
 
 void tell_orphan_watcher(const char* sign, pid_t group) {
   // A socket, because writing to one need not raise SIGPIPE. Without a watcher, commands still run.
@@ -70,6 +95,17 @@ void tell_orphan_watcher(const char* sign, pid_t group) {
   }();
   const std::string line = sign + std::to_string(group) + "\n";
   ::send(watcher, line.data(), line.size(), MSG_NOSIGNAL);
+}
+
+/// Linux has no call that lists or signals a session.
+std::vector<pid_t> session_members(pid_t session) {
+  std::vector<pid_t> members;
+  const std::unique_ptr<DIR, int (*)(DIR*)> processes(::opendir("/proc"), ::closedir);
+  while (const dirent* entry = processes ? ::readdir(processes.get()) : nullptr) {
+    const auto process = static_cast<pid_t>(std::strtol(entry->d_name, nullptr, 10));
+    if (process > 0 && ::getsid(process) == session) members.push_back(process);
+  }
+  return members;
 }
 
 bool is_executable_file(const std::filesystem::path& file) {
@@ -92,7 +128,9 @@ int spawn_process(const Launch& launch, const std::array<int, 3>& streams, pid_t
   keep_exit_statuses();
   std::vector<char*> arguments = spawn_pointers(launch.arguments);
   arguments.push_back(nullptr);
-  const std::vector<char*> environment = spawn_environment(launch);
+  const std::vector<std::string> additions = added_variables(launch);
+  const std::vector<char*> environment = spawn_environment(additions, launch.hidden_variables);
+  const OnStartingCpus unpinned;
 
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
@@ -113,6 +151,21 @@ int spawn_process(const Launch& launch, const std::array<int, 3>& streams, pid_t
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   return error;
+}
+
+void signal_session(pid_t leader, int signal) {
+  ::kill(-leader, signal);
+  std::set<pid_t> groups = {leader};
+  for (bool again = true; again;) {
+    again = false;
+    for (const pid_t member : session_members(leader)) {
+      const pid_t group = ::getpgid(member);
+      if (group <= 1 || !groups.insert(group).second) continue;
+      ::kill(-group, signal);
+      // It may just have started another group. After a gentler signal, that could be its own tidying up.
+      again = signal == SIGKILL;
+    }
+  }
 }
 
 OrphanGuard::OrphanGuard(pid_t group) : group_(group) {

@@ -21,10 +21,15 @@ struct Launch {
 };
 
 /// Starts it as the leader of a new session and process group, with `streams` as its standard input, output
-/// and error (/dev/null where negative). Returns 0, or the errno of the failure.
+/// and error (/dev/null where negative). It gets the CPUs that this program started with. Returns 0, or the
+/// errno of the failure.
 int spawn_process(const Launch& launch, const std::array<int, 3>& streams, pid_t& process);
 
-/// Has the process group killed if this program dies, however it dies, while the object lives. A simulation
+/// Signals every process group in the session, as a program such as `timeout` makes its own. The leader must
+/// not have been reaped, or its id could be another's.
+void signal_session(pid_t leader, int signal);
+
+/// Has the session killed if this program dies, however it dies, while the object lives. A simulation
 /// whose result nobody can read would only compete with its own repetition. A SIGKILL in the instant
 /// between spawning and guarding is not covered: that command runs to its end.
 class OrphanGuard {
