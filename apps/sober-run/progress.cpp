@@ -11,6 +11,7 @@
 
 #include "command.hpp"
 #include "log.hpp"
+#include "sober/experiment/stop_rules.hpp"
 #include "sober/report/evidence_report.hpp"
 #include "sober/report/text_layout.hpp"
 #include "sober/tables/printable.hpp"
@@ -49,7 +50,8 @@ std::string standing_text(const RunResult& result) {
 }  // namespace
 
 Progress::Progress(const ExperimentConfig& config, Index shard, Index shards)
-    : iterations_(config.iterations),
+    : config_(config),
+      iterations_(config.iterations),
       run_count_((std::ssize(config.algorithms) * std::ssize(config.seeds) - 1 - std::max<Index>(shard, 0)) /
                      std::max<Index>(shards, 1) +
                  1),
@@ -61,9 +63,9 @@ void Progress::run_started(const RunDescription& run, const RunResult& so_far) {
   result_ = so_far;
   notices_.clear();
   if (so_far.last_round >= 0) {
-    log_progress(fmt::format(
-        "{}: {} evaluations are already saved{}", run_name_, so_far.evaluations,
-        so_far.last_round < iterations_ && so_far.status != RunStatus::exhausted ? "; resuming" : ""));
+    const bool has_ended = so_far.status != RunStatus::failed && !so_far.message.empty();
+    log_progress(fmt::format("{}: {} evaluations are already saved{}", run_name_, so_far.evaluations,
+                             has_ended ? ". " + so_far.message : rounds_done() < iterations_ ? "; resuming" : ""));
   }
   draw_bar();
 }
@@ -73,13 +75,13 @@ void Progress::point_evaluated(Index done, Index batch_size) {
 }
 
 void Progress::round_finished(const Iteration& round, const RunResult& so_far) {
+  const Index rounds_before = rounds_done();
+  if (so_far.last_round > 0) timed_seconds_ += so_far.elapsed_seconds - result_.elapsed_seconds;
   result_ = so_far;
-  if (so_far.last_round > 0) {
-    ++timed_rounds_;
-    timed_seconds_ += round.overhead_seconds + round.evaluation_seconds;
-  }
+  if (so_far.last_round > 0) timed_rounds_ += rounds_done() - rounds_before;
   if (on_terminal_) return draw_bar();
-  log_progress(status_line());
+  // Under `async` most refills complete no round.
+  if (rounds_done() > rounds_before) log_progress(status_line());
   log_detail(round_details(round));
 }
 
@@ -103,9 +105,13 @@ void Progress::saved_while_choosing() {
   std::_Exit(static_cast<int>(ExitStatus::interrupted));
 }
 
+Index Progress::rounds_done() const {
+  return rounds_played(config_, result_);
+}
+
 std::string Progress::status_line() const {
-  if (!result_.has_success()) return run_name_ + ": no results yet";
-  return fmt::format("{}: round {}/{}, {}, {} evaluations, overhead {}{}", run_name_, result_.last_round,
+  if (!result_.has_success() && !result_.best_value) return run_name_ + ": no results yet";
+  return fmt::format("{}: round {}/{}, {}, {} evaluations, overhead {}{}", run_name_, std::max<Index>(rounds_done(), 0),
                      iterations_, standing_text(result_), result_.evaluations,
                      duration_text(result_.overhead_seconds),
                      result_.estimate ? ", " + evidence_text(*result_.estimate) : "");
@@ -114,7 +120,7 @@ std::string Progress::status_line() const {
 std::string Progress::time_left() const {
   if (timed_rounds_ == 0) return "";
   const Index rounds =
-      iterations_ * (run_count_ - run_number_ + 1) - std::clamp<Index>(result_.last_round, 0, iterations_);
+      iterations_ * (run_count_ - run_number_ + 1) - std::clamp<Index>(rounds_done(), 0, iterations_);
   return duration_text(timed_seconds_ * static_cast<double>(rounds) / static_cast<double>(timed_rounds_)) +
          " left";
 }
@@ -122,11 +128,11 @@ std::string Progress::time_left() const {
 void Progress::draw_bar(const std::string& activity) {
   if (!on_terminal_) return;
   constexpr Index kBarWidth = 16;
-  const Index round = std::clamp<Index>(result_.last_round, 0, iterations_);
+  const Index round = std::clamp<Index>(rounds_done(), 0, iterations_);
   const Index filled = kBarWidth * round / std::max<Index>(iterations_, 1);
   std::string line =
       fmt::format("{} [{:-<{}}] {}/{}", run_name_, std::string(filled, '#'), kBarWidth, round, iterations_);
-  std::string best = result_.has_success() ? standing_text(result_) : "";
+  std::string best = result_.has_success() || result_.best_value ? standing_text(result_) : "";
   if (result_.estimate) best = evidence_text(*result_.estimate);
   const std::string run = run_count_ > 1 ? fmt::format("run {}/{}", run_number_, run_count_) : "";
   for (const std::string& part : {best, time_left(), run, activity}) {

@@ -10,6 +10,7 @@
 namespace sober::app {
 
 /// On standard error: a bar with the best value and the time left on a terminal, else one line a round.
+/// The config must outlive it.
 class Progress : public RunObserver {
  public:
   Progress(const ExperimentConfig& config, Index shard, Index shards);
@@ -25,11 +26,13 @@ class Progress : public RunObserver {
   void saved_while_choosing() override;
 
  private:
+  [[nodiscard]] Index rounds_done() const;
   [[nodiscard]] std::string status_line() const;
   [[nodiscard]] std::string time_left() const;
   void draw_bar(const std::string& activity = {});
   void erase_bar();
 
+  const ExperimentConfig& config_;
   Index iterations_;
   Index run_count_;
   bool on_terminal_;

@@ -15,6 +15,7 @@
 #include "sober/tables/pool_sheet.hpp"
 #include "sober/tables/pool_table.hpp"
 #include "sober/tables/results_table.hpp"
+#include "sober/trace/trace_table.hpp"
 
 namespace sober::app {
 namespace {
@@ -99,8 +100,11 @@ ResultsInput read_results_input(const Arguments& arguments, ExperimentConfig& co
   std::optional<ResultsInput> own =
       problem.space.pool() ? input_from_pool_file(arguments, config) : std::nullopt;
   ResultsInput input = own ? std::move(*own) : ResultsInput();
-  if (!own && !arguments.results.empty())
-    input.layout = read_results_table(arguments.results, problem, arguments.sheet);
+  if (!own && !arguments.results.empty()) {
+    input.layout = is_named_like_trace(arguments.results)
+                       ? results_table_of_trace(arguments.results, problem)
+                       : read_results_table(arguments.results, problem, arguments.sheet);
+  }
   if (!problem.space.pool()) return input;
   show_evident_ids(arguments, input.layout, problem);
   const OutputColumns outputs = own ? OutputColumns() : columns_named(input.layout, problem.output_names());

@@ -171,6 +171,7 @@ ExperimentConfig read_config(ConfigValue tree, const SearchPaths& paths, const L
   if (top.has("evaluator") || !config.command.arguments.empty()) {
     config.evaluator = read_evaluator_settings(top.section("evaluator"), config.problem);
   }
+  read_run_settings(top, config);
   top.refuse_unknown_keys();
   config.resolved = top.resolved();
   config.input_files = top.input_files();

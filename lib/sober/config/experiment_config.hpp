@@ -8,6 +8,7 @@
 
 #include "sober/algorithms/algorithm.hpp"
 #include "sober/config/evaluator_config.hpp"
+#include "sober/config/run_settings.hpp"
 #include "sober/config/search_paths.hpp"
 #include "sober/core/config_value.hpp"
 #include "sober/core/load_reporter.hpp"
@@ -44,6 +45,8 @@ struct ExperimentConfig {
   std::map<std::string, std::filesystem::path> input_files = {};
   /// The rows that each point gets, within `batch_size` and `initial_points`.
   Index replicates = 1;
+  Schedule schedule = Schedule::rounds;
+  StopSettings stop = {};
 };
 
 struct ConfigSource {

@@ -5,7 +5,14 @@
 #include <mutex>
 #include <utility>
 
+#include "sober/evaluation/worker_pool.hpp"
+
 namespace sober {
+namespace {
+
+constexpr const char* kNoResult = "no result was returned";
+
+}  // namespace
 
 Outcome vetted_outcome(Outcome outcome, Goal goal) {
   if (!outcome.failure.empty()) return Outcome::failed(std::move(outcome.failure));
@@ -41,10 +48,21 @@ Outcome Outcome::of_outputs(Vector outputs) {
   return outcome;
 }
 
+void Evaluator::serve(JobFeed& feed, const std::stop_token& stop) {
+  serve_on_workers(feed, 1, stop, [this](const FedJob& fed) {
+    return std::vector<WorkerTask>{[this, &fed](const std::stop_token& halted) {
+      evaluate(fed.job, fed.report, halted);
+      // Only the first report of a point counts.
+      for (const Index position : halted.stop_requested() ? Indices() : fed.job.waiting_positions())
+        fed.report(position, Outcome::failed(kNoResult));
+    }};
+  });
+}
+
 std::optional<std::vector<Outcome>> evaluate_batch(Evaluator& evaluator, const EvaluationJob& job, Goal goal,
                                                    const std::stop_token& stop,
                                                    const OutcomeCallback& on_outcome) {
-  std::vector<Outcome> outcomes(job.points.cols(), Outcome::failed("no result was returned"));
+  std::vector<Outcome> outcomes(job.points.cols(), Outcome::failed(kNoResult));
   std::vector<bool> reported(outcomes.size(), false);
   for (const auto& [position, outcome] : job.known) {
     outcomes.at(position) = vetted_outcome(outcome, goal);

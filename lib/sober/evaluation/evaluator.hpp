@@ -14,6 +14,8 @@
 
 namespace sober {
 
+class JobFeed;
+
 /// What came of evaluating one point.
 struct Outcome {
   /// In the user's units and sign; NaN if the evaluation failed.
@@ -42,6 +44,8 @@ struct EvaluationJob {
   std::filesystem::path folder = {};
   /// Takes a sentence for the user; may be empty. Call it from the thread that called `evaluate`.
   std::function<void(const std::string&)> notice = {};
+  /// The most points that one `batch` command gets; 0 for no limit.
+  Index task_points = 0;
 
   /// Those that are not known.
   [[nodiscard]] Indices waiting_positions() const;
@@ -62,6 +66,12 @@ class Evaluator {
 
   /// Whether a run should write each outcome to disk as it comes, and not only after the round.
   [[nodiscard]] virtual bool is_costly() const { return false; }
+
+  /// As `evaluate`, for every job of the feed, until that is drained. Unless it is overridden, one job ends
+  /// before the next begins.
+  virtual void serve(JobFeed& feed, const std::stop_token& stop);
+  /// The least time between two jobs of a stream whose evaluations take so long.
+  [[nodiscard]] virtual double refill_pause(double /*typical_seconds*/) const { return 0; }
 };
 
 /// Turns NaN and infinities (but −∞ under Goal::evidence) into failures; among several outputs, only if

@@ -16,8 +16,11 @@ class InProcessEvaluator final : public Evaluator {
         measurement_(std::move(measurement)) {}
 
   void evaluate(const EvaluationJob& job, const OutcomeCallback& report, std::stop_token stop) override;
+  void serve(JobFeed& feed, const std::stop_token& stop) override;
 
  private:
+  [[nodiscard]] Outcome outcome_of(const Matrix& points, Index position) const;
+
   Objective objective_;
   Simulator simulator_;
   Measurement measurement_;

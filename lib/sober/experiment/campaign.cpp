@@ -98,6 +98,15 @@ Batch Campaign::ask_initial(Index count) {
   return batch;
 }
 
+Batch Campaign::ask_further_initial(Index count) {
+  Rng rng = Rng(options_.seed).derive("further initial points", known_points());
+  const Request request{*space_, history_, goal_, points_within(count, options_.replicates)};
+  Batch batch = next_batch(SpaceFillingDesign(), request, rng);
+  replicate_points(batch, options_.replicates);
+  add_pending(batch.points);
+  return batch;
+}
+
 Batch Campaign::ask(Index count, const std::stop_token& stop) {
   const Index distinct = points_within(count, options_.replicates);
   const Rng rng = Rng(options_.seed).derive("round", round_ + 1);

@@ -47,6 +47,8 @@ class Campaign {
   /// Draws from the prior that depend on the seed alone, so that algorithms can be compared from one start.
   /// They are round 0, and are asked for first or not at all.
   Batch ask_initial(Index count);
+  /// In their place where some results are known already: even draws that repeat none of those.
+  Batch ask_further_initial(Index count);
   /// The next round's batch (see next_batch); empty once the space is exhausted. Its points are pending until
   /// they are told or abandoned. Once `stop` is requested, from any thread, it soon throws Stopped and
   /// leaves the campaign as it was.

@@ -12,10 +12,12 @@
 #include "sober/core/error.hpp"
 #include "sober/core/files/file_digest.hpp"
 #include "sober/core/parallel.hpp"
+#include "sober/core/selection.hpp"
 #include "sober/experiment/make_evaluator.hpp"
 #include "sober/experiment/single_run.hpp"
 #include "sober/trace/experiment_identity.hpp"
 #include "sober/trace/output_folder.hpp"
+#include "sober/trace/trace_given.hpp"
 #include "sober/trace/trace_reader.hpp"
 
 namespace sober {
@@ -39,6 +41,24 @@ PlannedRuns runs_of_shard(const ExperimentConfig& config, Index shard, Index sha
   return runs;
 }
 
+/// The rows that are done or failed; null if there are none. Nothing would ever tell a run of the others.
+std::shared_ptr<const Results> finished_results(const Results& results) {
+  Indices rows = first_indices(results.points.cols());
+  std::erase_if(rows, [&](Index row) { return results.statuses[row] == Results::Status::pending; });
+  if (rows.empty()) return nullptr;
+  Results kept = results;
+  for (Matrix* matrix : {&kept.points, &kept.outputs, &kept.output_errors}) {
+    if (matrix->size() > 0) *matrix = columns(*matrix, rows);
+  }
+  for (Vector* vector : {&kept.values, &kept.errors, &kept.rounds}) {
+    if (vector->size() > 0) *vector = entries(*vector, rows);
+  }
+  std::erase(kept.statuses, Results::Status::pending);
+  kept.is_legal.clear();
+  for (const Index row : rows) kept.is_legal.push_back(results.is_legal[row]);
+  return std::make_shared<const Results>(std::move(kept));
+}
+
 class ExperimentRunner {
  public:
   ExperimentRunner(const ExperimentConfig& config, const ExperimentOptions& options, RunObserver& observer)
@@ -48,6 +68,10 @@ class ExperimentRunner {
         evaluator_(make_evaluator(config)),
         folder_(options.output_folder) {
     for (const auto& [key, file] : config.input_files) digests_[key] = file_digest(file);
+    if (options.results) given_ = finished_results(*options.results);
+    if (!given_) return;
+    const RunDescription any = describe(0, 0);
+    digests_[kGivenInput] = given_digest(any, space_of_run(config.problem, any));
   }
 
   /// Everything that can refuse the experiment comes first, so that no run is started in vain.
@@ -66,12 +90,12 @@ class ExperimentRunner {
     RunDescription description = describe(position, seed);
     const Trace saved = saved_trace(description);
     observer_.run_started(description, saved.result);
-    if (saved.result.last_round > config_.iterations) {
-      observer_.notice("The trace already holds " + std::to_string(saved.result.last_round) +
+    if (const Index rounds = rounds_played(config_, saved.result); rounds > config_.iterations) {
+      observer_.notice("The trace already holds " + std::to_string(rounds) +
                        " rounds, more than were asked for. All are kept.");
-      description.config.set("iterations", ConfigValue::of_integer(saved.result.last_round));
+      description.config.set("iterations", ConfigValue::of_integer(rounds));
     }
-    if (is_finished(saved.result)) return saved.result;
+    if (is_finished(saved, description)) return saved.result;
     const ConfiguredAlgorithm algorithm = algorithm_as_begun(position, description, saved.run);
     if (!saved.iterations.empty() && saved.run.build != description.build) {
       observer_.notice(
@@ -95,6 +119,7 @@ class ExperimentRunner {
     run.facts = config_.problem.facts;
     run.aims = config_.problem.aims;
     run.best_hypervolume = config_.problem.best_hypervolume;
+    run.given = given_;
     run.inputs = digests_;
     run.build = build_info();
     run.config.kind = ConfigValue::Kind::map;
@@ -129,7 +154,7 @@ class ExperimentRunner {
     std::error_code error;
     if (!std::filesystem::exists(file, error) && !error) return {};
     try {
-      return read_trace_to_resume(file, run, config_.problem.space);
+      return read_trace_to_resume(file, run, space_of_run(config_.problem, run));
     } catch (const InputError& refusal) {
       throw InputError(
           std::string(refusal.what()) +
@@ -137,9 +162,13 @@ class ExperimentRunner {
     }
   }
 
-  [[nodiscard]] bool is_finished(const RunResult& result) const {
-    return result.status == RunStatus::exhausted || result.status == RunStatus::converged ||
-           (result.status == RunStatus::complete && result.last_round >= config_.iterations);
+  [[nodiscard]] bool is_finished(const Trace& saved, const RunDescription& wanted) const {
+    const RunResult& result = saved.result;
+    if (result.status == RunStatus::exhausted) return true;
+    if (result.status != RunStatus::complete && result.status != RunStatus::converged) return false;
+    // Only a stop rule leaves a message.
+    if (!result.message.empty()) return have_same_stop_rules(saved.run, wanted);
+    return rounds_played(config_, result) >= config_.iterations;
   }
 
   const ExperimentConfig& config_;
@@ -148,6 +177,7 @@ class ExperimentRunner {
   std::unique_ptr<Evaluator> evaluator_;
   OutputFolder folder_;
   std::map<std::string, std::string> digests_;
+  std::shared_ptr<const Results> given_;
 };
 
 }  // namespace

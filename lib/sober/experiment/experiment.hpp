@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -19,6 +20,8 @@ struct ExperimentOptions {
   /// divided by `shards`. Processes with different shards can share the output folder.
   Index shard = 0;
   Index shards = 1;
+  /// Earlier results (see read_results), which every run starts from. Pending rows are left out.
+  std::shared_ptr<const Results> results = {};
 };
 
 struct RunSummary {

@@ -12,9 +12,10 @@ namespace {
 using IdentityFacts = std::map<std::string, ConfigValue>;
 
 void collect_identity_facts(const ConfigValue& value, const std::string& path, IdentityFacts& facts) {
-  if (path == "iterations" || path == "evaluator") return;
+  if (path == "iterations" || path == "evaluator" || path == "stop") return;
   // Runs from before the key must also compare with later ones.
   if (path == "replicates" && value.as_integer() == 1) return;
+  if (path == "schedule" && value.text == "rounds") return;
   if (value.is_scalar()) facts[path] = value;
   for (std::size_t i = 0; i < value.items.size(); ++i) {
     const std::string step = value.kind == ConfigValue::Kind::map ? value.items[i].key : std::to_string(i);
@@ -124,6 +125,14 @@ std::vector<std::string> obstacles_to_resuming(const RunDescription& saved, RunD
   return experiment_differences(saved, wanted);
 }
 
+bool have_same_stop_rules(const RunDescription& saved, const RunDescription& wanted) {
+  const auto rules = [](const RunDescription& run) {
+    const ConfigValue* stop = run.config.find("stop");
+    return stop != nullptr ? config_to_json(*stop) : Json::object();
+  };
+  return rules(saved) == rules(wanted);
+}
+
 std::vector<std::string> differences_in(ExperimentPart part, RunDescription first, RunDescription second) {
   for (ConfigValue* config : {&first.config, &second.config}) {
     std::erase_if(config->items, [&](const ConfigValue& entry) {
@@ -131,6 +140,7 @@ std::vector<std::string> differences_in(ExperimentPart part, RunDescription firs
     });
     // Resuming does not count the number of rounds as a difference, but a comparison must.
     if (ConfigValue* rounds = config->find("iterations")) rounds->key = "the number of iterations";
+    if (ConfigValue* rules = config->find("stop")) rules->key = "the rule stop";
   }
   return experiment_differences(first, second);
 }

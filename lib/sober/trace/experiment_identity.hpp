@@ -8,13 +8,14 @@
 namespace sober {
 
 /// What keeps `wanted` from going on where `saved` stopped, each as "KEY was A, and is now B". Every key of
-/// the config counts, except the number of iterations and how evaluations are spread over machines. Data
-/// files count by content, so that they may be moved.
+/// the config counts, except the number of iterations, the stop rules and how evaluations are spread over machines. Data files count by content, so that they may be moved.
 std::vector<std::string> experiment_differences(const RunDescription& saved, const RunDescription& wanted);
 
 /// Whether a run may go on from a stored trace or journal: the differences that are left once the defaults
 /// of `saved`'s version are kept, and the options that it did not have are set aside. None means that it may.
 std::vector<std::string> obstacles_to_resuming(const RunDescription& saved, RunDescription wanted);
+
+bool have_same_stop_rules(const RunDescription& saved, const RunDescription& wanted);
 
 enum class ExperimentPart {
   /// The problem and the sizes, with the number of iterations.

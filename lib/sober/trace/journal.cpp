@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cmath>
 #include <cstdint>
@@ -23,13 +24,19 @@ namespace {
 
 constexpr int kJournalFormatVersion = 1;
 
+/// Not an object if the line is torn or damaged.
 Json parse_journal_line(const std::string& line) {
-  check_json_limits(line);
-  return Json::parse(line);
+  try {
+    check_json_limits(line);
+  } catch (const std::invalid_argument&) {
+    return nullptr;
+  }
+  return Json::parse(line, nullptr, false);
 }
 
 /// Why the journal is not that of this round of this run, as a clause; empty if it is.
 std::string journal_mismatch(const Json& head, Index round, const RunDescription& run) {
+  if (head.at("format_version") != kJournalFormatVersion) throw std::invalid_argument("format_version");
   if (head.at("round") != round)
     return fmt::format("it is of round {}, and the trace needs round {}", json_text(head.at("round")), round);
   RunDescription saved;
@@ -42,10 +49,9 @@ std::string journal_mismatch(const Json& head, Index round, const RunDescription
 }
 
 /// A line that cannot be read is passed over, and its point is evaluated again.
-void read_journal_result(const std::string& line, UnfinishedRound& found) {
+void read_journal_result(const Json& result, UnfinishedRound& found) {
   Iteration& round = found.round;
   try {
-    const Json result = parse_journal_line(line);
     const auto position = result.at("position").get<Index>();
     const double value = number_from_json(result.at("value"));
     const std::string failure = result.value("reason", "");
@@ -59,13 +65,38 @@ void read_journal_result(const std::string& line, UnfinishedRound& found) {
     round.values[position] = value;
     if (!failure.empty()) round.failures[position] = failure;
     if (failure.empty()) round.failures.erase(position);
-    round.evaluation_seconds = seconds;
+    if (result.contains("discrepancy")) {
+      if (round.discrepancies.size() == 0) round.discrepancies.setConstant(round.values.size(), kInfinity);
+      round.discrepancies[position] = number_from_json(result.at("discrepancy"));
+    }
+    (position < round.finished_seconds.size() ? round.finished_seconds[position] : round.evaluation_seconds) = seconds;
     found.finished.push_back(position);
   } catch (const Json::exception&) {
     return;
-  } catch (const std::invalid_argument&) {
-    return;
   }
+}
+
+Json journal_head(const RunDescription& run, Index round) {
+  Json head;
+  head["format_version"] = kJournalFormatVersion;
+  head["round"] = round;
+  head["config"] = config_to_json(run.config);
+  head["inputs"] = run.inputs;
+  return head;
+}
+
+Json journal_batch(Iteration round, Index index, const Space& space, const Aims* aims) {
+  round.values.setConstant(round.batch.points.cols(), std::numeric_limits<double>::quiet_NaN());
+  if (aims != nullptr) round.outputs = round.values.transpose().replicate(aims->output_count(), 1);
+  return round_to_json(round, index, space, aims);
+}
+
+Json journal_result_json(const JournalResult& result) {
+  Json json = {{"position", result.position}, {"value", number_to_json(result.value)}, {"seconds", result.seconds}};
+  if (result.outputs.size() > 0) json["outputs"] = numbers_to_json(result.outputs);
+  if (result.discrepancy) json["discrepancy"] = number_to_json(*result.discrepancy);
+  if (!result.failure.empty()) json["reason"] = result.failure;
+  return json;
 }
 
 }  // namespace
@@ -90,13 +121,10 @@ std::optional<UnfinishedRound> Journal::resume(Index round) {
   std::string mismatch;
   try {
     const Json head = parse_journal_line(line);
-    if (head.at("format_version") != kJournalFormatVersion) throw std::invalid_argument("format_version");
     mismatch = journal_mismatch(head, round, run_);
     if (mismatch.empty()) found.round = round_from_json(head.at("batch"), run_.goal, space_, run_.aims.get());
   } catch (const std::exception&) {
-    throw InputError(
-        file_.string() +
-        " is damaged, or of a newer format. It is unchanged: move it away to repeat that round.");
+    refuse_damaged();
   }
   if (!mismatch.empty()) {
     set_aside(mismatch);
@@ -104,7 +132,7 @@ std::optional<UnfinishedRound> Journal::resume(Index round) {
   }
   bool ends_whole = !lines.eof();
   while (std::getline(lines, line)) {
-    read_journal_result(line, found);
+    read_journal_result(parse_journal_line(line), found);
     ends_whole = !lines.eof();
   }
   open_to_append();
@@ -114,28 +142,88 @@ std::optional<UnfinishedRound> Journal::resume(Index round) {
 }
 
 void Journal::begin(Index index, Iteration round) {
-  round.values.setConstant(round.batch.points.cols(), std::numeric_limits<double>::quiet_NaN());
-  if (run_.aims) round.outputs = round.values.transpose().replicate(run_.aims->output_count(), 1);
-  Json head;
-  head["format_version"] = kJournalFormatVersion;
-  head["round"] = index;
-  head["config"] = config_to_json(run_.config);
-  head["inputs"] = run_.inputs;
-  head["batch"] = round_to_json(round, index, space_, run_.aims.get());
+  Json head = journal_head(run_, index);
+  head["batch"] = journal_batch(std::move(round), index, space_, run_.aims.get());
   replace_file(file_, {json_text(head), "\n"});
   open_to_append();
 }
 
 void Journal::append(Index position, double value, const std::string& failure, double seconds,
                      const Vector& outputs) {
-  if (descriptor_ < 0) return;
-  Json result = {{"position", position}, {"value", number_to_json(value)}, {"seconds", seconds}};
-  if (outputs.size() > 0) result["outputs"] = numbers_to_json(outputs);
-  if (!failure.empty()) result["reason"] = failure;
-  if (const int error = write_every_byte(descriptor_, json_text(result) + "\n")) refuse_write(error);
+  if (descriptor_ >= 0) write_line(json_text(journal_result_json({position, value, failure, seconds, outputs})) + "\n");
+}
+
+std::vector<UnfinishedRound> Journal::resume_refills(Index round) {
+  std::ifstream lines(file_, std::ios::binary);
+  if (!lines) return {};
+  std::string line;
+  std::getline(lines, line);
+  std::vector<UnfinishedRound> found;
+  std::string mismatch;
+  try {
+    // It may begin with rounds that the trace took just before a crash.
+    const Json head = parse_journal_line(line);
+    mismatch = journal_mismatch(head, std::min(round, head.at("round").get<Index>()), run_);
+    while (mismatch.empty() && std::getline(lines, line)) {
+      const Json entry = parse_journal_line(line);
+      if (!entry.contains("round") || !entry.at("round").is_number_integer()) continue;
+      const Index place = entry.at("round").get<Index>() - round;
+      if (place < 0) continue;
+      // A lost batch would leave results without their points.
+      if (entry.contains("batch") ? place != std::ssize(found) : place >= std::ssize(found))
+        throw std::invalid_argument("round");
+      if (entry.contains("batch")) {
+        found.push_back({round_from_json(entry.at("batch"), run_.goal, space_, run_.aims.get())});
+        found.back().round.finished_seconds.setZero(found.back().round.values.size());
+      } else {
+        read_journal_result(entry, found[place]);
+      }
+      refill_lines_[round + place] += line + "\n";
+    }
+  } catch (const std::exception&) {
+    refuse_damaged();
+  }
+  mismatch.empty() ? rewrite_refills(round) : set_aside(mismatch);
+  return found;
+}
+
+void Journal::begin_refill(Index index, Iteration round) {
+  if (descriptor_ < 0) rewrite_refills(index);
+  round.finished_seconds.setZero(round.batch.points.cols());
+  const Json entry = {{"round", index}, {"batch", journal_batch(std::move(round), index, space_, run_.aims.get())}};
+  write_line(refill_lines_[index] = json_text(entry) + "\n");
+  // Always, or a power cut could leave jobs running on points that nobody knows.
+  sync();
+}
+
+void Journal::append_to_refill(Index index, const JournalResult& result) {
+  Json entry = {{"round", index}};
+  entry.update(journal_result_json(result));
+  const std::string line = json_text(entry) + "\n";
+  write_line(line);
+  refill_lines_[index] += line;
+}
+
+void Journal::drop_refills_before(Index round) {
+  refill_lines_.erase(refill_lines_.begin(), refill_lines_.lower_bound(round));
+  rewrite_refills(round);
+}
+
+void Journal::rewrite_refills(Index first) {
+  std::string text = json_text(journal_head(run_, first)) + "\n";
+  for (const auto& entry : refill_lines_) text += entry.second;
+  replace_file(file_, {text});
+  open_to_append();
+}
+
+void Journal::write_line(const std::string& line) {
+  if (const int error = write_every_byte(descriptor_, line)) refuse_write(error);
   // The write survives any end of this process; only a power cut needs the sync. It is left out while it
   // would cost over a twentieth of the time, that is, for evaluations about as cheap as itself.
-  if (syncing_seconds_ > age_.seconds() / 20) return;
+  if (syncing_seconds_ <= age_.seconds() / 20) sync();
+}
+
+void Journal::sync() {
   const Stopwatch watch;
   if (::fdatasync(descriptor_) != 0 && errno != EINVAL) refuse_write(errno);
   syncing_seconds_ += watch.seconds();
@@ -143,6 +231,7 @@ void Journal::append(Index position, double value, const std::string& failure, d
 
 void Journal::remove() {
   close();
+  refill_lines_.clear();
   ::unlink(file_.c_str());
 }
 
@@ -166,6 +255,11 @@ void Journal::open_to_append() {
 
 void Journal::close() {
   if (descriptor_ >= 0) ::close(std::exchange(descriptor_, -1));
+}
+
+void Journal::refuse_damaged() const {
+  throw InputError(file_.string() +
+                   " is damaged, or of a newer format. It is unchanged: move it away to repeat that round.");
 }
 
 void Journal::refuse_write(int error) const {

@@ -2,8 +2,10 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "sober/core/stopwatch.hpp"
 #include "sober/trace/trace.hpp"
@@ -16,6 +18,16 @@ struct UnfinishedRound {
   Iteration round;
   /// The positions that have one.
   Indices finished = {};
+};
+
+/// One line of a journal.
+struct JournalResult {
+  Index position = 0;
+  double value = 0;
+  std::string failure = {};
+  double seconds = 0;
+  Vector outputs = {};
+  std::optional<double> discrepancy = {};
 };
 
 /// Keeps the round in progress on disk, so that a crash costs no finished evaluation (docs/trace.md). Its
@@ -43,7 +55,20 @@ class Journal {
   /// Renames it, if it is there, to `seed-K.journal.old`. `reason` is a clause for the notice.
   void set_aside(const std::string& reason = "the run starts again");
 
+  /// Under `async` several rounds are open at once, and each batch is a line among the results. These stand
+  /// in for `resume`, `begin` and `append`. This gives those from `round` on, in order.
+  std::vector<UnfinishedRound> resume_refills(Index round);
+  void begin_refill(Index index, Iteration round);
+  /// Its `seconds` are by the run's clock.
+  void append_to_refill(Index index, const JournalResult& result);
+  /// Once the trace holds the rounds before this one.
+  void drop_refills_before(Index round);
+
  private:
+  [[noreturn]] void refuse_damaged() const;
+  void write_line(const std::string& line);
+  void sync();
+  void rewrite_refills(Index first);
   void open_to_append();
   void close();
   [[noreturn]] void refuse_write(int error) const;
@@ -55,6 +80,8 @@ class Journal {
   int descriptor_ = -1;
   Stopwatch age_;
   double syncing_seconds_ = 0;
+  /// The lines of each refill that the file holds.
+  std::map<Index, std::string> refill_lines_;
 };
 
 }  // namespace sober

@@ -1,8 +1,32 @@
 #include "sober/trace/trace.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "sober/trace/trace_given.hpp"
+
 namespace sober {
+namespace {
+
+void add_to_best(RunResult& result, const Iteration& round, Goal goal) {
+  if (result.front) {
+    if (round.values.size() > 0) result.front->add(round.batch.points, round.outputs);
+    if (const auto best = result.front->best()) {
+      result.best_value = best->outputs[0];
+      result.best_point = best->point;
+    }
+    return;
+  }
+  for (Index j = 0; j < round.values.size(); ++j) {
+    const double value = round.values[j];
+    if (std::isnan(value) || (result.best_value && to_score(goal, value) <= to_score(goal, *result.best_value)))
+      continue;
+    result.best_value = value;
+    result.best_point = round.batch.points.col(j);
+  }
+}
+
+}  // namespace
 
 std::string status_name(RunStatus status) {
   return std::string(kStatusNames.at(static_cast<std::size_t>(status)));
@@ -19,30 +43,23 @@ bool Iteration::has_failed(Index position) const {
 RunResult RunResult::of(const RunDescription& run) {
   RunResult result;
   if (run.aims) result.front.emplace(run.aims);
+  if (!run.given) return result;
+  add_to_best(result, round_of_results(*run.given, contending_rows(*run.given)), run.goal);
+  if (result.front) result.hypervolume = result.front->hypervolume();
   return result;
 }
 
 void RunResult::add(const Iteration& iteration, Goal goal) {
-  ++last_round;
-  estimate = iteration.estimate;
+  const bool is_refill = iteration.finished_seconds.size() > 0;
+  if (++last_round == 0) initial_evaluations = iteration.values.size();
+  if (iteration.estimate || !is_refill) estimate = iteration.estimate;
   evaluations += iteration.values.size();
   overhead_seconds += iteration.overhead_seconds;
   evaluation_seconds += iteration.evaluation_seconds;
-  for (Index j = 0; j < iteration.values.size(); ++j) {
-    const double value = iteration.values[j];
-    if (iteration.has_failed(j)) {
-      ++failures;
-    } else if (!front && (!best_value || to_score(goal, value) > to_score(goal, *best_value))) {
-      best_value = value;
-      best_point = iteration.batch.points.col(j);
-    }
-  }
-  if (!front) return;
-  front->add(iteration.batch.points, iteration.outputs);
-  if (const auto best = front->best()) {
-    best_value = best->outputs[0];
-    best_point = best->point;
-  }
+  elapsed_seconds = is_refill ? std::max(elapsed_seconds, iteration.finished_seconds.maxCoeff())
+                              : overhead_seconds + evaluation_seconds;
+  for (Index j = 0; j < iteration.values.size(); ++j) failures += iteration.has_failed(j) ? 1 : 0;
+  add_to_best(*this, iteration, goal);
 }
 
 }  // namespace sober

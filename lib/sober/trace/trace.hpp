@@ -15,6 +15,8 @@
 
 namespace sober {
 
+struct Results;
+
 inline constexpr int kTraceFormatVersion = 1;
 
 enum class RunStatus { running, complete, interrupted, exhausted, converged, failed };
@@ -46,6 +48,8 @@ struct RunDescription {
   /// Null with one plain objective.
   std::shared_ptr<const Aims> aims = {};
   std::optional<double> best_hypervolume = {};
+  /// The results that the run started from, none of them pending; null without any.
+  std::shared_ptr<const Results> given = {};
 };
 
 /// One round: a batch and its results. Round 0 holds the initial points.
@@ -69,6 +73,10 @@ struct Iteration {
   /// Empty without aims. A column for each point, with NaN for what it lacks; `values` is the first row.
   Matrix outputs = {};
   Matrix true_outputs = {};
+  /// Under `async`, by the run's clock: when the batch was handed out, and when each result came. No two
+  /// results of a run have the same time, so these give the order in which the algorithm was told.
+  double started_seconds = 0;
+  Vector finished_seconds = {};
 
   /// Whether the evaluation gave nothing at all.
   [[nodiscard]] bool has_failed(Index position) const;
@@ -87,7 +95,7 @@ struct RunResult {
   /// Empty until an evaluation succeeds; with aims, they are of Front::best. Ties go to the earliest.
   std::optional<double> best_value;
   Vector best_point;
-  /// That of the last round.
+  /// That of the last round; under `async`, of the last that has one.
   std::optional<Estimate> estimate;
   double overhead_seconds = 0;
   double evaluation_seconds = 0;
@@ -99,8 +107,12 @@ struct RunResult {
   double hypervolume = 0;
   /// In place of `recommended`: the front by a model's means (see judged_front).
   std::vector<FrontPoint> recommended_front = {};
+  /// Those of round 0.
+  Index initial_evaluations = 0;
+  /// The run's clock, which stands still between two starts.
+  double elapsed_seconds = 0;
 
-  /// Before any round.
+  /// Before any round. Given results count for the best and the front, but not as evaluations.
   static RunResult of(const RunDescription& run);
   void add(const Iteration& iteration, Goal goal);
   [[nodiscard]] bool has_success() const { return evaluations > failures; }

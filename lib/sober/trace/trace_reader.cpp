@@ -10,6 +10,7 @@
 #include "sober/core/selection.hpp"
 #include "sober/trace/experiment_identity.hpp"
 #include "sober/trace/trace_evidence.hpp"
+#include "sober/trace/trace_given.hpp"
 #include "sober/trace/trace_json.hpp"
 #include "sober/trace/trace_method.hpp"
 #include "sober/trace/trace_outputs.hpp"
@@ -69,6 +70,8 @@ Iteration trace_iteration(const Json& json, Goal goal, const Aims* aims) {
   read_round_evidence(json, iteration);
   iteration.overhead_seconds = json.at("seconds").at("overhead").get<double>();
   iteration.evaluation_seconds = json.at("seconds").at("evaluation").get<double>();
+  iteration.started_seconds = json.at("seconds").value("started", 0.0);
+  iteration.finished_seconds = numbers_from_json(json.at("seconds").value("finished", Json::array()));
   return iteration;
 }
 
@@ -111,7 +114,16 @@ void read_trace_points(const Json& json, const Space& space, Trace& trace) {
         read_front(json.at("result"), "recommended_front", *trace.run.aims, &space);
   if (!trace.result.estimate) return;
   read_result_evidence(json.at("result"), space, *trace.result.estimate);
-  trace.iterations.back().estimate = trace.result.estimate;
+  const auto has_estimate = [](const Iteration& round) { return round.estimate.has_value(); };
+  std::find_if(trace.iterations.rbegin(), trace.iterations.rend(), has_estimate)->estimate =
+      trace.result.estimate;
+}
+
+/// With given results, a run goes on to round 1 before any evaluation has succeeded.
+bool has_rounds_to_keep(const Trace& trace) {
+  const RunResult& result = trace.result;
+  const bool is_broken = result.status == RunStatus::failed && result.failures > 0;
+  return result.has_success() || (trace.run.given && !trace.iterations.empty() && !is_broken);
 }
 
 Trace read_trace_file(const std::filesystem::path& file, const RunDescription* wanted, const Space* space) {
@@ -121,7 +133,7 @@ Trace read_trace_file(const std::filesystem::path& file, const RunDescription* w
     read_trace_rounds(json, trace);
     if (wanted == nullptr) return;
     const std::vector<std::string> obstacles = obstacles_to_resuming(trace.run, *wanted);
-    if (!trace.result.has_success()) {
+    if (!has_rounds_to_keep(trace)) {
       // Its journal may hold results, and so needs the defaults that the run began with.
       trace = obstacles.empty() ? Trace{trace.run, {}, {}} : Trace();
       return;
@@ -129,6 +141,7 @@ Trace read_trace_file(const std::filesystem::path& file, const RunDescription* w
     std::string listed;
     for (const std::string& obstacle : obstacles) listed += "\n  " + obstacle;
     if (!listed.empty()) throw InputError(file.string() + " holds a different experiment:" + listed);
+    trace.run.given = wanted->given;  // The same, but with their points.
     read_trace_points(json, *space, trace);
   });
   return trace;
@@ -176,6 +189,7 @@ RunDescription description_from_json(const Json& json) {
   run.build = json.value("build", Texts());
   if (json.contains("optimum")) run.optimum = number_from_json(json.at("optimum"));
   read_aims(json, run);
+  run.given = read_given(json, run.aims.get());
   return run;
 }
 

@@ -5,6 +5,7 @@
 #include "sober/core/files/durable_file.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/trace/trace_evidence.hpp"
+#include "sober/trace/trace_given.hpp"
 #include "sober/trace/trace_json.hpp"
 #include "sober/trace/trace_method.hpp"
 #include "sober/trace/trace_outputs.hpp"
@@ -27,6 +28,7 @@ Json trace_head_json(const RunDescription& run, const Space& space) {
   head["variables"] = space.column_names();
   write_aims(run, head);
   write_facts(run.facts, head);
+  write_given(run, space, head);
   return head;
 }
 
@@ -55,6 +57,10 @@ Json trace_round_json(const Iteration& iteration, const RunResult& result, const
   write_round_evidence(iteration, json);
   json["seconds"]["overhead"] = iteration.overhead_seconds;
   json["seconds"]["evaluation"] = iteration.evaluation_seconds;
+  if (iteration.finished_seconds.size() > 0) {
+    json["seconds"]["started"] = iteration.started_seconds;
+    json["seconds"]["finished"] = numbers_to_json(iteration.finished_seconds);
+  }
   for (const auto& [phase, seconds] : batch.phase_seconds) json["phase_seconds"][phase] = seconds;
   if (batch.weights.size() > 0) json["weights"] = numbers_to_json(batch.weights);
   for (const auto& [name, figure] : batch.diagnostics) json["diagnostics"][name] = number_to_json(figure);

@@ -9,6 +9,13 @@
 #include "sober/core/error.hpp"
 
 namespace sober {
+namespace {
+
+std::string spelt_digest(std::size_t size, uLong checksum) {
+  return fmt::format("{} bytes, CRC-32 {:08x}", size, checksum);
+}
+
+}  // namespace
 
 std::string file_digest(const std::filesystem::path& file) {
   std::ifstream stream(file, std::ios::binary);
@@ -21,7 +28,11 @@ std::string file_digest(const std::filesystem::path& file) {
     size += stream.gcount();
   }
   if (!stream.eof()) throw InputError(file.string() + ": it cannot be read");
-  return fmt::format("{} bytes, CRC-32 {:08x}", size, checksum);
+  return spelt_digest(size, checksum);
+}
+
+std::string text_digest(std::string_view text) {
+  return spelt_digest(text.size(), crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size()));
 }
 
 }  // namespace sober

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+#include <stop_token>
+#include <vector>
+
+#include "sober/evaluation/job_feed.hpp"
+
+namespace sober {
+
+using WorkerTask = std::function<void(const std::stop_token&)>;
+
+/// Serves a feed on up to `workers` threads, which take the tasks in order. `tasks_of` is called on this
+/// thread, and its tasks may refer to the job. The first exception stops them all, and is rethrown.
+void serve_on_workers(JobFeed& feed, Index workers, const std::stop_token& stop,
+                      const std::function<std::vector<WorkerTask>(const FedJob&)>& tasks_of);
+
+}  // namespace sober
