@@ -368,6 +368,43 @@ class SlurmTest(unittest.TestCase):
         self.assertIn("x,value\n0.5,0.5\n0.25,0.25\n", output)
         self.assertFalse(list(self.folder.glob("*.jobs")))
 
+    def use_workdir(self, **settings: Any) -> None:
+        (self.folder / "case").mkdir()
+        self.write("case/input", "{x}")
+        self.config["problem"]["workdir"] = {"template": "case", **settings}
+
+    def test_work_folders_are_filled_and_then_kept_or_removed_after_a_restart(self) -> None:
+        self.use_workdir(fill=["input"])
+        self.write("f.sh", f'(cd "$SOBER_CONFIG_DIR"; {GATED}) > /dev/null; [ "$SOBER_ID" != 3 ] && cat input')
+        process = self.start_until_gate()
+        process.kill()
+        process.wait()
+        (self.folder / "gate").unlink()
+        self.assertNotIn("Submitted", self.finish(self.start()))
+        first = self.rounds()[0]
+        self.assertEqual(first["values"], [point[0] for point in first["points"][:3]] + [None])
+        (kept,) = self.folder.glob(f"{RUN}.work/round-0-point-[23]*")
+        self.assertEqual(float((kept / "input").read_text()), first["points"][3][0])
+        self.assertIn(kept.name, self.reasons()[0])
+
+    def test_refused_and_cancelled_tasks_leave_no_work_folders(self) -> None:
+        self.use_workdir(keep="none")
+        self.refuse("sbatch", ["QOSMaxSubmitJobPerUserLimit"])
+        self.write("f.sh", f'cd "$SOBER_CONFIG_DIR"; {GATED}')
+        process = self.start_until_gate()
+        process.send_signal(signal.SIGINT)
+        self.finish(process, 130)
+        self.assertFalse((self.folder / f"{RUN}.work").exists())
+
+    def test_a_batch_and_its_retry_each_have_a_work_folder(self) -> None:
+        self.use_workdir(keep="none")
+        self.write("f.sh", 'rm input || exit; echo id,value; tail -n 2 | tee rows\n'
+                           'cut -d, -f1 rows >> "$SOBER_CONFIG_DIR/calls"')
+        self.config["problem"].update(command=["sh", "f.sh"], command_mode="batch")
+        self.config["evaluator"].update(retries=1)
+        self.finish(self.start())
+        self.check_values_are_points("0123")
+
     def test_the_script_spreads_runs_over_an_array(self) -> None:
         self.write("c.yaml", "{problem: branin, algorithms: [random, {name: random, label: b}], iterations: 1}")
         script = [str(ROOT / "scripts/submit_experiment.sh"), "c.yaml", "--set", "seeds=[0, 1, 7]", "--out", "$(x) y"]

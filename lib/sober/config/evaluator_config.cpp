@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "sober/config/config_section.hpp"
+#include "sober/config/workdir_config.hpp"
 #include "sober/core/starting_cpus.hpp"
 #include "sober/problems/problem.hpp"
 #include "sober/tables/cell_text.hpp"
@@ -56,6 +57,9 @@ void read_sbatch_options(ConfigSection& section, EvaluatorSettings& settings) {
 ObjectiveCommand read_objective_command(ConfigSection& section, const Problem& problem) {
   ObjectiveCommand command;
   for (const ConfigValue& item : section.scalars("command")) command.arguments.push_back(item.text);
+  section.allow("workdir");
+  if (section.has("workdir") && !section.has("command"))
+    section.refuse("workdir", "there is no `command` to run in it");
   if (!section.has("command") && !section.has("command_mode")) return command;
   if (section.has("command")) {
     if (command.arguments.empty() || command.arguments[0].empty()) {
@@ -72,6 +76,11 @@ ObjectiveCommand read_objective_command(ConfigSection& section, const Problem& p
   command.mode = static_cast<CommandMode>(mode);
   command.folder = std::filesystem::absolute(section.search_paths().config_folder / ".").lexically_normal();
   if (command.mode == CommandMode::batch) check_batch_command(section, command, problem);
+  if (section.has("workdir")) {
+    ConfigSection& workdir = section.section("workdir");
+    workdir.reporter() = section.reporter();
+    command.workdir = read_workdir(workdir, command, problem.space);
+  }
   return command;
 }
 

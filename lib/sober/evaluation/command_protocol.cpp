@@ -2,12 +2,16 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <sstream>
+#include <stdexcept>
 #include <string_view>
 #include <utility>
 
 #include "sober/core/error.hpp"
 #include "sober/evaluation/command_output.hpp"
+#include "sober/evaluation/program_files.hpp"
+#include "sober/evaluation/work_folder.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/point_table.hpp"
 #include "sober/trace/trace_json.hpp"
@@ -76,10 +80,26 @@ std::vector<CommandTask> CommandProtocol::tasks_for(const Indices& positions) co
   return tasks;
 }
 
+void CommandProtocol::prepare(const EvaluationJob& job, CommandTask& task) const {
+  if (!command_.workdir) return;
+  const Index position = task.positions.at(0);
+  const std::string subject = command_.mode == CommandMode::point
+                                  ? fmt::format("round-{}-point-{}", job.round, position)
+                                  : fmt::format("round-{}-batch", job.round);
+  const Json point = named_point_to_json(problem_.space, job.points.col(position));
+  task.folder = make_work_folder(work_root_of(job.folder), subject, task.attempt, *command_.workdir,
+                                 [&](std::string_view text) { return with_values_filled_in(text, point); });
+}
+
 ProcessRequest CommandProtocol::request(const EvaluationJob& job, const CommandTask& task) const {
   Launch launch{command_.arguments, command_.folder};
   launch.environment = {"SOBER_SEED=" + std::to_string(job.seed), "SOBER_ROUND=" + std::to_string(job.round),
                         "SOBER_ATTEMPT=" + std::to_string(task.attempt)};
+  if (command_.workdir) {
+    if (task.folder.empty()) throw std::logic_error("a task has not been given its work folder");
+    launch.folder = task.folder;
+    launch.environment.push_back("SOBER_CONFIG_DIR=" + (command_.folder / "").parent_path().string());
+  }
   std::string input;
   if (command_.mode == CommandMode::point) {
     const Json point = named_point_to_json(problem_.space, job.points.col(task.positions.at(0)));
@@ -89,6 +109,7 @@ ProcessRequest CommandProtocol::request(const EvaluationJob& job, const CommandT
   } else {
     input = batch_input_table(problem_.space, job.points, task.positions);
   }
+  if (command_.workdir) find_programs_beside_config(command_, launch.arguments);
   return {std::move(launch), std::move(input), kept_output_bytes(), settings_.timeout_seconds};
 }
 
@@ -116,9 +137,13 @@ std::vector<Outcome> CommandProtocol::outcomes(const CommandTask& task, const Pr
 CommandTask CommandProtocol::settle(const CommandTask& task, const ProcessResult& result, bool interrupted,
                                     const OutcomeCallback& report) const {
   CommandTask again{{}, task.attempt + 1};
-  const std::vector<Outcome> found = outcomes(task, result);
+  std::vector<Outcome> found = outcomes(task, result);
+  for (Outcome& outcome : found) outcome = vetted_outcome(std::move(outcome), problem_.goal);
+  const bool failed = std::any_of(found.begin(), found.end(),
+                                  [](const Outcome& outcome) { return !outcome.failure.empty(); });
+  const bool kept = !task.folder.empty() && keeps_folder(failed, interrupted);
   for (std::size_t i = 0; i < found.size(); ++i) {
-    Outcome outcome = vetted_outcome(found[i], problem_.goal);
+    Outcome& outcome = found[i];
     if (!outcome.failure.empty()) {
       if (interrupted) continue;
       if (task.attempt < settings_.retries) {
@@ -126,11 +151,32 @@ CommandTask CommandProtocol::settle(const CommandTask& task, const ProcessResult
         continue;
       }
       if (task.attempt > 0) outcome.failure += " (attempt " + std::to_string(task.attempt + 1) + ")";
+      if (kept) outcome.failure += ". Its folder is " + task.folder.string();
       outcome.failure += error_output_note(result.errors);
     }
     report(task.positions[i], std::move(outcome));
   }
+  // Last, as removing may take long, and a kill in the meantime must not lose the values.
+  if (kept) {
+    keep_work_folder(task.folder);
+  } else if (!remove_work_folder(task.folder)) {
+    ++*leftovers_;
+  }
   return again;
+}
+
+void CommandProtocol::report_leftovers(const EvaluationJob& job) const {
+  const Index count = leftovers_->exchange(0);
+  if (count == 0 || !job.notice) return;
+  job.notice(fmt::format("{} of the work folders in {} could not be removed.", count,
+                         work_root_of(job.folder).string()));
+}
+
+bool CommandProtocol::keeps_folder(bool failed, bool interrupted) const {
+  // A task that an earlier process submitted may have a folder although the config now has no `workdir`.
+  const KeptFolders keep = command_.workdir.value_or(WorkdirSettings()).keep;
+  if (failed) return !interrupted && keep != KeptFolders::none;
+  return keep == KeptFolders::all;
 }
 
 }  // namespace sober

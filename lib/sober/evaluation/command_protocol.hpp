@@ -1,6 +1,9 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
+#include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -17,6 +20,8 @@ struct CommandTask {
   Indices positions;
   /// How many times they have failed before.
   Index attempt = 0;
+  /// Its work folder, once it is prepared; empty without `workdir`.
+  std::filesystem::path folder = {};
 };
 
 /// What the user's command is given and what its answer means (docs/simulator.md), wherever it runs. The
@@ -29,19 +34,26 @@ class CommandProtocol {
   [[nodiscard]] std::size_t kept_output_bytes() const;
 
   [[nodiscard]] std::vector<CommandTask> tasks_for(const Indices& positions) const;
+  /// Under `workdir`, makes the task's folder, beside `job.folder`. It must precede `request`.
+  void prepare(const EvaluationJob& job, CommandTask& task) const;
   [[nodiscard]] ProcessRequest request(const EvaluationJob& job, const CommandTask& task) const;
 
   /// Reports the values, and the failures that have no attempt left. Returns the task that tries the others
-  /// again, which may have no points. After an interruption, no failure counts.
+  /// again, which may have no points. After an interruption, no failure counts. The work folder is then kept
+  /// or removed.
   [[nodiscard]] CommandTask settle(const CommandTask& task, const ProcessResult& result, bool interrupted,
                                    const OutcomeCallback& report) const;
+  /// Gives a notice if work folders could not be removed since the last call.
+  void report_leftovers(const EvaluationJob& job) const;
 
  private:
+  [[nodiscard]] bool keeps_folder(bool failed, bool interrupted) const;
   [[nodiscard]] std::vector<Outcome> outcomes(const CommandTask& task, const ProcessResult& result) const;
 
   const Problem& problem_;
   ObjectiveCommand command_;
   EvaluatorSettings settings_;
+  std::shared_ptr<std::atomic<Index>> leftovers_ = std::make_shared<std::atomic<Index>>(0);
 };
 
 }  // namespace sober

@@ -45,6 +45,7 @@ Indices take_over_from_slurm(const EvaluationJob& job, const CommandProtocol& pr
 }  // namespace
 
 void LocalEvaluator::evaluate(const EvaluationJob& job, const OutcomeCallback& report, std::stop_token stop) {
+  if (job.folder.empty()) return evaluate(with_own_folder(job), report, stop);
   const std::vector<CommandTask> tasks = protocol_.tasks_for(take_over_from_slurm(job, protocol_, report));
   std::stop_source halt;
   const std::stop_callback pass_on(stop, [&] { halt.request_stop(); });
@@ -57,6 +58,7 @@ void LocalEvaluator::evaluate(const EvaluationJob& job, const OutcomeCallback& r
     try {
       for (std::size_t i = next++; i < tasks.size(); i = next++) {
         for (CommandTask task = tasks[i]; !task.positions.empty() && !halt.stop_requested();) {
+          protocol_.prepare(job, task);
           const ProcessResult result = run_process(protocol_.request(job, task), halt.get_token());
           task = protocol_.settle(task, result, halt.stop_requested(), report);
         }
@@ -75,6 +77,7 @@ void LocalEvaluator::evaluate(const EvaluationJob& job, const OutcomeCallback& r
     give_up();
   }
   for (std::thread& worker : workers) worker.join();
+  protocol_.report_leftovers(job);
   if (first_error) std::rethrow_exception(first_error);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,13 +13,25 @@ inline constexpr Index kMostLocalWorkers = 1024;
 
 enum class CommandMode { point, batch };
 
+enum class KeptFolders { all, failed, none };
+
+/// A folder for each evaluation.
+struct WorkdirSettings {
+  /// Canonical. Empty for empty folders.
+  std::filesystem::path template_folder = {};
+  /// Files in which `{name}` becomes the variable's value, by their normal paths from the template.
+  std::vector<std::filesystem::path> fill = {};
+  KeptFolders keep = KeptFolders::failed;
+};
+
 /// The user's program as an objective (docs/simulator.md).
 struct ObjectiveCommand {
   /// Empty if the problem has no command.
   std::vector<std::string> arguments = {};
   CommandMode mode = CommandMode::point;
-  /// Where it runs: the config's folder, as an absolute path.
+  /// The config's folder, as an absolute path. It runs there unless it has a `workdir`.
   std::filesystem::path folder = {};
+  std::optional<WorkdirSettings> workdir = {};
 };
 
 enum class Backend { local, slurm };

@@ -6,6 +6,7 @@
 #include "sober/core/error.hpp"
 #include "sober/evaluation/in_process_evaluator.hpp"
 #include "sober/evaluation/local_evaluator.hpp"
+#include "sober/evaluation/program_files.hpp"
 #include "sober/evaluation/slurm/slurm_evaluator.hpp"
 
 namespace sober {
@@ -25,7 +26,7 @@ std::unique_ptr<Evaluator> make_evaluator(const ExperimentConfig& config) {
   const std::string& program = command.arguments[0];
   const bool beside_config = program.find('/') != std::string::npos && program[0] != '/';
   if ((local || beside_config) && program.find('{') == std::string::npos)
-    require_program(program, command.folder);
+    require_program(program, folder_of_program(command, program));
   CommandProtocol protocol(config.problem, command, config.evaluator);
   if (local) return std::make_unique<LocalEvaluator>(std::move(protocol));
   return std::make_unique<SlurmEvaluator>(std::move(protocol));

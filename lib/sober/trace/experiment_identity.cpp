@@ -15,6 +15,7 @@ void collect_identity_facts(const ConfigValue& value, const std::string& path, I
   if (path == "iterations" || path == "evaluator") return;
   // Runs from before the key must also compare with later ones.
   if (path == "replicates" && value.as_integer() == 1) return;
+  if (path == "problem.workdir.keep") return;
   if (value.is_scalar()) facts[path] = value;
   for (std::size_t i = 0; i < value.items.size(); ++i) {
     const std::string step = value.kind == ConfigValue::Kind::map ? value.items[i].key : std::to_string(i);

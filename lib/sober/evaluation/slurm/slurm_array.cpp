@@ -12,6 +12,7 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/files/durable_file.hpp"
+#include "sober/evaluation/work_folder.hpp"
 #include "sober/tables/cell_text.hpp"
 
 namespace sober {
@@ -85,11 +86,13 @@ std::vector<std::filesystem::path> listed_paths(const std::filesystem::path& fol
 std::vector<CommandTask> read_task_list(const std::filesystem::path& file) {
   std::vector<CommandTask> tasks;
   std::ifstream lines(file);
+  std::ifstream folders(file.parent_path() / "folders");
   for (std::string line; std::getline(lines, line);) {
     std::istringstream numbers(line);
     CommandTask task;
     numbers >> task.attempt;
     for (Index position = 0; numbers >> position;) task.positions.push_back(position);
+    if (std::string folder; std::getline(folders, folder, '\0')) task.folder = folder;
     tasks.push_back(std::move(task));
   }
   return tasks;
@@ -108,8 +111,11 @@ SlurmArray SlurmArray::create(const EvaluationJob& job, const CommandProtocol& p
   std::filesystem::create_directories(array.folder_, error);
   if (error) throw RunError("cannot write " + array.folder_.string() + ": " + error.message());
   std::string list;
+  std::string folders;
   for (Index i = 0; i < std::ssize(array.tasks_); ++i) {
-    const CommandTask& task = array.tasks_[i];
+    CommandTask& task = array.tasks_[i];
+    protocol.prepare(job, task);
+    if (!task.folder.empty()) folders += task.folder.string() + '\0';
     const ProcessRequest request = protocol.request(job, task);
     write_slurm_file(array.file(i, ".sh"), slurm_task_script(request));
     write_slurm_file(array.file(i, ".in"), request.input);
@@ -119,6 +125,7 @@ SlurmArray SlurmArray::create(const EvaluationJob& job, const CommandProtocol& p
   }
   write_slurm_file(array.folder_ / "job.sh",
                    "#!/bin/sh\nfiles=" + shell_quoted(array.folder_.string()) + "\n" + kSlurmScriptBody);
+  if (!folders.empty()) write_slurm_file(array.folder_ / "folders", folders);
   write_slurm_file(array.folder_ / "cluster", SlurmController::of_sbatch().cluster());
   replace_file(array.folder_ / "tasks", {list});
   return array;
@@ -236,6 +243,7 @@ void SlurmArray::remove() const {
   std::error_code ignored;
   std::filesystem::remove(folder_ / "tasks", ignored);
   std::filesystem::remove_all(folder_, ignored);
+  for (const CommandTask& task : tasks_) remove_work_folder(task.folder);
 }
 
 std::filesystem::path SlurmArray::file(Index task, const std::string& extension) const {
@@ -254,6 +262,11 @@ void discard_slurm_arrays(const std::filesystem::path& parent) {
 std::string unique_job_name() {
   std::random_device entropy;
   return fmt::format("sober-{:x}{:x}", entropy(), entropy());
+}
+
+EvaluationJob with_own_folder(EvaluationJob job) {
+  job.folder = unique_job_name() + ".jobs";
+  return job;
 }
 
 }  // namespace sober

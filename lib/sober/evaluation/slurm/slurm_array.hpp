@@ -15,6 +15,7 @@ namespace sober {
 /// sbatch is called, so a restart finds the job wherever a crash fell. It holds:
 ///
 ///     tasks            a line for each task: its attempt, then its positions
+///     folders          under `workdir`, each task's work folder, ended by a zero byte
 ///     job.sh           the script, the same for all tasks
 ///     I.sh, I.in       task I's arguments and input
 ///     I.out, I.err     what its command printed
@@ -57,7 +58,8 @@ class SlurmArray {
   /// Cancels it and reports the values that it has found. Returns false, and keeps the files for another
   /// attempt, if Slurm could not be told.
   [[nodiscard]] bool withdraw(const CommandProtocol& protocol, const OutcomeCallback& report) const;
-  /// A task that starts after this finds no arguments, and ends at once.
+  /// A task that starts after this finds no arguments, and ends at once. The work folders of unsettled tasks
+  /// go too.
   void remove() const;
 
  private:
@@ -73,5 +75,9 @@ void discard_slurm_arrays(const std::filesystem::path& parent);
 
 /// "sober-" and random digits, which no other run shares.
 std::string unique_job_name();
+
+/// For a job without a folder: one with a unique name in the working folder. Not under /tmp, which nodes
+/// seldom share.
+EvaluationJob with_own_folder(EvaluationJob job);
 
 }  // namespace sober

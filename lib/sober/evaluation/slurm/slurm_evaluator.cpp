@@ -69,6 +69,7 @@ class SlurmRound {
       }
       pause_unless_stopped(interval / 5, stop_);
     }
+    protocol_.report_leftovers(job_);
     if (!arrays_.empty() && !cancel_all()) return;
     std::error_code ignored;
     std::filesystem::remove_all(job_.folder, ignored);
@@ -280,7 +281,7 @@ class SlurmRound {
     unsent_.erase(unsent_.begin(), unsent_.begin() + size);
     WatchedArray& array = arrays_.back();
     for (Index i = 0; i < size; ++i)
-      array.open.emplace(i, WatchedTask{.task = tasks[i], .since_seen = Stopwatch()});
+      array.open.emplace(i, WatchedTask{.task = array.files.tasks()[i], .since_seen = Stopwatch()});
     const std::string id = array.files.submit(settings_);
     tell(fmt::format("Submitted Slurm job {} with {}{}", id, size, size == 1 ? " task." : " tasks."));
   }
@@ -326,9 +327,8 @@ class SlurmRound {
 
 void SlurmEvaluator::evaluate(const EvaluationJob& job, const OutcomeCallback& report, std::stop_token stop) {
   if (!job.folder.empty()) return SlurmRound(job, protocol_, report, stop, longest_outage_).run();
-  // Not under /tmp, which nodes seldom share. Nobody can reattach to these jobs, so an error cancels them.
-  EvaluationJob placed = job;
-  placed.folder = unique_job_name() + ".jobs";
+  // Nobody can reattach to these jobs, so an error cancels them.
+  const EvaluationJob placed = with_own_folder(job);
   try {
     SlurmRound(placed, protocol_, report, stop, longest_outage_).run();
   } catch (...) {
