@@ -26,7 +26,8 @@ void check_stop_target(ConfigSection& section, double target, const Aims& aims) 
   if (aims.objective_count() > 1)
     section.refuse("target", "it needs a problem with one objective. Use patience for several");
   if (aims.objectives()[0].kind == Aim::Kind::target && target < 0)
-    section.refuse("target", "under `goal: target` it is a distance from that target, and cannot be negative");
+    section.refuse("target",
+                   "under `goal: target` it is a distance from that target, and cannot be negative");
 }
 
 StopSettings read_stop_settings(ConfigSection& section, const ExperimentConfig& config) {
@@ -49,7 +50,8 @@ void default_async_workers(ConfigSection& top, ExperimentConfig& config) {
   EvaluatorSettings& settings = config.evaluator;
   ConfigSection& section = top.section("evaluator");
   if (section.has("workers") || settings.backend != Backend::local) return;
-  settings.workers = std::min(config.problem.objective ? kMostLocalWorkers : settings.workers, config.batch_size);
+  settings.workers =
+      std::min(config.problem.objective ? kMostLocalWorkers : settings.workers, config.batch_size);
   section.integer("workers", settings.workers, 1, kMostLocalWorkers);
 }
 

@@ -80,12 +80,25 @@ std::vector<CommandTask> CommandProtocol::tasks_for(const Indices& positions) co
   return tasks;
 }
 
+std::vector<CommandTask> CommandProtocol::tasks_within(const EvaluationJob& job,
+                                                       const Indices& positions) const {
+  if (job.task_points == 0 || command_.mode == CommandMode::point) return tasks_for(positions);
+  std::vector<CommandTask> tasks;
+  for (const Index position : positions) {
+    if (tasks.empty() || position / job.task_points != tasks.back().positions[0] / job.task_points)
+      tasks.emplace_back();
+    tasks.back().positions.push_back(position);
+  }
+  return tasks;
+}
+
 void CommandProtocol::prepare(const EvaluationJob& job, CommandTask& task) const {
   if (!command_.workdir) return;
   const Index position = task.positions.at(0);
   const std::string subject = command_.mode == CommandMode::point
                                   ? fmt::format("round-{}-point-{}", job.round, position)
-                                  : fmt::format("round-{}-batch", job.round);
+                              : job.task_points > 0 ? fmt::format("round-{}-batch-{}", job.round, position)
+                                                    : fmt::format("round-{}-batch", job.round);
   const Json point = named_point_to_json(problem_.space, job.points.col(position));
   task.folder = make_work_folder(work_root_of(job.folder), subject, task.attempt, *command_.workdir,
                                  [&](std::string_view text) { return with_values_filled_in(text, point); });

@@ -34,6 +34,9 @@ class CommandProtocol {
   [[nodiscard]] std::size_t kept_output_bytes() const;
 
   [[nodiscard]] std::vector<CommandTask> tasks_for(const Indices& positions) const;
+  /// The same, with no more than `job.task_points` in each. The positions must be in order.
+  [[nodiscard]] std::vector<CommandTask> tasks_within(const EvaluationJob& job,
+                                                      const Indices& positions) const;
   /// Under `workdir`, makes the task's folder, beside `job.folder`. It must precede `request`.
   void prepare(const EvaluationJob& job, CommandTask& task) const;
   [[nodiscard]] ProcessRequest request(const EvaluationJob& job, const CommandTask& task) const;

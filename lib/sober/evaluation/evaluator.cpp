@@ -49,7 +49,8 @@ Outcome Outcome::of_outputs(Vector outputs) {
 }
 
 void Evaluator::serve(JobFeed& feed, const std::stop_token& stop) {
-  serve_on_workers(feed, 1, stop, [this](const FedJob& fed) {
+  serve_on_workers(feed, 1, stop, [this](const std::shared_ptr<const FedJob>& job) {
+    const FedJob& fed = *job;
     return std::vector<WorkerTask>{[this, &fed](const std::stop_token& halted) {
       evaluate(fed.job, fed.report, halted);
       // Only the first report of a point counts.

@@ -11,12 +11,14 @@ namespace sober {
 void InProcessEvaluator::evaluate(const EvaluationJob& job, const OutcomeCallback& report,
                                   std::stop_token stop) {
   parallel_for(job.points.cols(), [&](Index position) {
-    if (!stop.stop_requested() && !job.known.contains(position)) report(position, outcome_of(job.points, position));
+    if (!stop.stop_requested() && !job.known.contains(position))
+      report(position, outcome_of(job.points, position));
   });
 }
 
 void InProcessEvaluator::serve(JobFeed& feed, const std::stop_token& stop) {
-  serve_on_workers(feed, thread_count(), stop, [this](const FedJob& fed) {
+  serve_on_workers(feed, thread_count(), stop, [this](const std::shared_ptr<const FedJob>& job) {
+    const FedJob& fed = *job;
     std::vector<WorkerTask> tasks;
     for (const Index position : fed.job.waiting_positions()) {
       tasks.emplace_back([this, &fed, position](const std::stop_token& /*halted*/) {

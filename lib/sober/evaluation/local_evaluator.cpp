@@ -3,14 +3,14 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <atomic>
-#include <exception>
 #include <filesystem>
+#include <memory>
 #include <system_error>
-#include <thread>
 #include <vector>
 
+#include "sober/evaluation/saved_output.hpp"
 #include "sober/evaluation/slurm/slurm_array.hpp"
+#include "sober/evaluation/worker_pool.hpp"
 
 namespace sober {
 namespace {
@@ -30,14 +30,13 @@ Indices take_over_from_slurm(const EvaluationJob& job, const CommandProtocol& pr
                              const OutcomeCallback& report) {
   std::vector<bool> found(job.points.cols(), false);
   for (const SlurmArray& array : SlurmArray::find_all(job.folder)) {
+    if (!array.is_of_round(job.round)) continue;
     (void)array.withdraw(protocol, [&](Index position, Outcome outcome) {
       found.at(position) = true;
       report(position, std::move(outcome));
     });
   }
-  std::error_code unless_empty;
-  std::filesystem::remove(job.folder, unless_empty);
-  Indices waiting = job.waiting_positions();
+  Indices waiting = recover_saved_outputs(job, protocol, report);
   std::erase_if(waiting, [&](Index position) { return found[position]; });
   return waiting;
 }
@@ -46,39 +45,35 @@ Indices take_over_from_slurm(const EvaluationJob& job, const CommandProtocol& pr
 
 void LocalEvaluator::evaluate(const EvaluationJob& job, const OutcomeCallback& report, std::stop_token stop) {
   if (job.folder.empty()) return evaluate(with_own_folder(job), report, stop);
-  const std::vector<CommandTask> tasks = protocol_.tasks_for(take_over_from_slurm(job, protocol_, report));
-  std::stop_source halt;
-  const std::stop_callback pass_on(stop, [&] { halt.request_stop(); });
-  std::exception_ptr first_error;
-  const auto give_up = [&] {
-    if (halt.request_stop()) first_error = std::current_exception();
-  };
-  std::atomic<std::size_t> next = 0;
-  const auto work = [&] {
-    try {
-      for (std::size_t i = next++; i < tasks.size(); i = next++) {
-        for (CommandTask task = tasks[i]; !task.positions.empty() && !halt.stop_requested();) {
-          protocol_.prepare(job, task);
-          const ProcessResult result = run_process(protocol_.request(job, task), halt.get_token());
-          task = protocol_.settle(task, result, halt.stop_requested(), report);
-        }
-      }
-    } catch (...) {
-      give_up();
-    }
-  };
+  JobFeed feed(job, report);
+  serve(feed, stop);
+}
 
-  const std::size_t count = std::min<std::size_t>(protocol_.settings().workers, tasks.size());
-  allow_descriptors_for(count);
-  std::vector<std::thread> workers;
-  try {
-    while (workers.size() < count) workers.emplace_back(work);
-  } catch (...) {
-    give_up();
+void LocalEvaluator::serve(JobFeed& feed, const std::stop_token& stop) {
+  allow_descriptors_for(protocol_.settings().workers);
+  // For the folder and the notices, which all jobs share.
+  std::shared_ptr<const FedJob> first;
+  serve_on_workers(feed, protocol_.settings().workers, stop, [&](const std::shared_ptr<const FedJob>& job) {
+    if (!first) first = job;
+    const FedJob& fed = *job;
+    std::vector<WorkerTask> tasks;
+    for (const CommandTask& task :
+         protocol_.tasks_within(fed.job, take_over_from_slurm(fed.job, protocol_, fed.report)))
+      tasks.emplace_back([this, &fed, task](const std::stop_token& halted) { run_task(fed, task, halted); });
+    return tasks;
+  });
+  if (!first) return;
+  protocol_.report_leftovers(first->job);
+  std::error_code unless_empty;
+  std::filesystem::remove(first->job.folder, unless_empty);
+}
+
+void LocalEvaluator::run_task(const FedJob& fed, CommandTask task, const std::stop_token& stop) const {
+  while (!task.positions.empty() && !stop.stop_requested()) {
+    protocol_.prepare(fed.job, task);
+    const ProcessResult result = run_process(protocol_.request(fed.job, task), stop);
+    task = settle_from_disk(fed.job, protocol_, task, result, stop.stop_requested(), fed.report);
   }
-  for (std::thread& worker : workers) worker.join();
-  protocol_.report_leftovers(job);
-  if (first_error) std::rethrow_exception(first_error);
 }
 
 }  // namespace sober

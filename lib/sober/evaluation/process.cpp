@@ -172,8 +172,9 @@ std::string supervise_child(ChildProcess& child, double timeout_seconds, const s
 }  // namespace
 
 ProcessResult run_process(const ProcessRequest& request, const std::stop_token& stop) {
+  std::optional<LaunchGuard> launching(std::in_place);
   // A file in memory, not a pipe: input of any size can go unread without blocking anyone.
-  Descriptor input(::memfd_create("input", MFD_CLOEXEC));
+  Descriptor input(::memfd_create(launching->input_name().c_str(), MFD_CLOEXEC));
   if (!input.is_open()) refuse_to_spawn(errno);
   if (const int error = write_every_byte(input.number(), request.input)) refuse_to_spawn(error);
   ::lseek(input.number(), 0, SEEK_SET);
@@ -185,6 +186,7 @@ ProcessResult run_process(const ProcessRequest& request, const std::stop_token& 
       spawn_process(request.launch, {input.number(), output.theirs.number(), errors.theirs.number()}, id);
   if (error != 0) return {spawn_fault(error)};
   ChildProcess child(id, output, errors);
+  launching.reset();
   input.reset();
   output.theirs.reset();
   errors.theirs.reset();

@@ -10,8 +10,9 @@
 namespace sober {
 
 /// CommandProtocol::settle, with the output in a file in the job's folder for as long as that takes.
-CommandTask settle_from_disk(const EvaluationJob& job, const CommandProtocol& protocol, const CommandTask& task,
-                             const ProcessResult& result, bool interrupted, const OutcomeCallback& report);
+CommandTask settle_from_disk(const EvaluationJob& job, const CommandProtocol& protocol,
+                             const CommandTask& task, const ProcessResult& result, bool interrupted,
+                             const OutcomeCallback& report);
 
 /// Reports the values in the files that an earlier process left for this job, and removes them. Returns the
 /// positions that still have no outcome.

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <cstdlib>
 #include <memory>
@@ -71,6 +72,11 @@ while read -r sign group; do
     -) live="${live%% "$group" *} ${live#* "$group" }" ;;
   esac
 done
+for name in $live; do
+  case $name in input-*)
+    for link in $(find /proc/[0-9]*/fd/0 -lname "/memfd:$name *"); do link=${link#/proc/}; live="$live${link%%/*} "; done
+  esac
+done
 for group in $live; do kill -s KILL -- "-$group"; done
 found=${live# }
 for pass in 1 2 3 4 5 6 7 8; do
@@ -83,7 +89,7 @@ for pass in 1 2 3 4 5 6 7 8; do
   done
 done)sh";
 
-void tell_orphan_watcher(const char* sign, pid_t group) {
+void tell_orphan_watcher(const char* sign, const std::string& name) {
   // A socket, because writing to one need not raise SIGPIPE. Without a watcher, commands still run.
   static const int watcher = [] {
     std::array<int, 2> ends = {-1, -1};
@@ -93,7 +99,7 @@ void tell_orphan_watcher(const char* sign, pid_t group) {
     ::close(ends[0]);
     return ends[1];
   }();
-  const std::string line = sign + std::to_string(group) + "\n";
+  const std::string line = sign + name + "\n";
   ::send(watcher, line.data(), line.size(), MSG_NOSIGNAL);
 }
 
@@ -169,11 +175,21 @@ void signal_session(pid_t leader, int signal) {
 }
 
 OrphanGuard::OrphanGuard(pid_t group) : group_(group) {
-  tell_orphan_watcher("+ ", group_);
+  tell_orphan_watcher("+ ", std::to_string(group_));
 }
 
 OrphanGuard::~OrphanGuard() {
-  tell_orphan_watcher("- ", group_);
+  tell_orphan_watcher("- ", std::to_string(group_));
+}
+
+LaunchGuard::LaunchGuard() {
+  static std::atomic<unsigned> launches = 0;
+  input_name_ = "input-" + std::to_string(::getpid()) + "-" + std::to_string(++launches);
+  tell_orphan_watcher("+ ", input_name_);
+}
+
+LaunchGuard::~LaunchGuard() {
+  tell_orphan_watcher("- ", input_name_);
 }
 
 void require_program(const std::string& program, const std::filesystem::path& folder) {

@@ -30,8 +30,7 @@ int spawn_process(const Launch& launch, const std::array<int, 3>& streams, pid_t
 void signal_session(pid_t leader, int signal);
 
 /// Has the session killed if this program dies, however it dies, while the object lives. A simulation
-/// whose result nobody can read would only compete with its own repetition. A SIGKILL in the instant
-/// between spawning and guarding is not covered: that command runs to its end.
+/// whose result nobody can read would only compete with its own repetition.
 class OrphanGuard {
  public:
   explicit OrphanGuard(pid_t group);
@@ -41,6 +40,21 @@ class OrphanGuard {
 
  private:
   pid_t group_;
+};
+
+/// Does the same from before a command is spawned until its id is known. The command is then found by its
+/// standard input, which must be a memfd of this name.
+class LaunchGuard {
+ public:
+  LaunchGuard();
+  ~LaunchGuard();
+  LaunchGuard(const LaunchGuard&) = delete;
+  LaunchGuard& operator=(const LaunchGuard&) = delete;
+
+  [[nodiscard]] const std::string& input_name() const { return input_name_; }
+
+ private:
+  std::string input_name_;
 };
 
 /// Throws InputError, saying what to do, unless `program` is executable: in `folder` if it has a slash, else

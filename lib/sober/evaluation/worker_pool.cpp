@@ -73,14 +73,13 @@ class WorkerPool {
 
 }  // namespace
 
-void serve_on_workers(JobFeed& feed, Index workers, const std::stop_token& stop,
-                      const std::function<std::vector<WorkerTask>(const FedJob&)>& tasks_of) {
+void serve_on_workers(JobFeed& feed, Index workers, const std::stop_token& stop, const TasksOfJob& tasks_of) {
   WorkerPool pool(workers);
   const std::stop_callback pass_on(stop, [&] { pool.halt.request_stop(); });
   try {
     do {
       for (const auto& job : feed.take(kSecondsAwaitingJobs, pool.halt.get_token())) {
-        for (WorkerTask& task : tasks_of(*job)) pool.add(job, std::move(task));
+        for (WorkerTask& task : tasks_of(job)) pool.add(job, std::move(task));
       }
     } while (!feed.is_drained() && !pool.halt.stop_requested());
   } catch (...) {

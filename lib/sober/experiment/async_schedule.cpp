@@ -85,7 +85,9 @@ class AsyncSchedule {
     run_.campaign.add_pending(pending);
     double clock = results.empty() ? 0 : results.back().seconds;
     for (const OpenRefill& refill : open_) clock = std::max(clock, refill.round.started_seconds);
-    if (chosen_ > 0) run_.campaign.resume_after(chosen_ - 1, (open_.empty() ? saved.back() : open_.back().round).batch.state);
+    if (chosen_ > 0)
+      run_.campaign.resume_after(chosen_ - 1,
+                                 (open_.empty() ? saved.back() : open_.back().round).batch.state);
     return clock;
   }
 
@@ -94,9 +96,11 @@ class AsyncSchedule {
     std::vector<UnfinishedRound> found = run_.journal.resume_refills(run_.next_round());
     if (found.empty()) discard_slurm_arrays(run_.jobs_folder);
     // With failures alone, the user may have stopped the run to mend the command.
-    const bool has_success = run_.writer.result().has_success() || std::ranges::any_of(found, [](const UnfinishedRound& each) {
-      return std::ranges::any_of(each.finished, [&](Index j) { return !each.round.failures.contains(j); });
-    });
+    const bool has_success =
+        run_.writer.result().has_success() || std::ranges::any_of(found, [](const UnfinishedRound& each) {
+          return std::ranges::any_of(each.finished,
+                                     [&](Index j) { return !each.round.failures.contains(j); });
+        });
     Matrix pending(run_.campaign.space().dimension(), 0);
     const Index before = begun_;
     for (UnfinishedRound& each : found) {
@@ -109,8 +113,9 @@ class AsyncSchedule {
       pending = side_by_side(pending, columns(refill.round.batch.points, waiting));
     }
     if (!found.empty()) {
-      run_.observer.notice(fmt::format("The run goes on with {} evaluations that were under way. {} more are saved in its journal.",
-                                       pending.cols(), begun_ - before - pending.cols()));
+      run_.observer.notice(fmt::format(
+          "The run goes on with {} evaluations that were under way. {} more are saved in its journal.",
+          pending.cols(), begun_ - before - pending.cols()));
     }
     return pending;
   }
@@ -129,7 +134,8 @@ class AsyncSchedule {
     const Index size = next_size(background);
     nap_seconds_ = kLongestNapSeconds;
     if (size == 0) return planner_.under_way() > 0;
-    const double pause = chosen_ == 0 ? 0 : evaluator_.refill_pause(planner_.typical_seconds()) - since_refill_.seconds();
+    const double pause =
+        chosen_ == 0 ? 0 : evaluator_.refill_pause(planner_.typical_seconds()) - since_refill_.seconds();
     nap_seconds_ = std::clamp(pause, 0.0, kLongestNapSeconds);
     if (pause > 0) return true;
     refill(size, background);
@@ -166,7 +172,8 @@ class AsyncSchedule {
     if (refill.round.finished_seconds.size() == 0) refill.round.finished_seconds.setZero(refill.size());
     if (config_.noise_sd > 0) {
       refill.noise.values.setZero(refill.size());
-      if (config_.problem.aims) refill.noise.outputs.setZero(config_.problem.aims->output_count(), refill.size());
+      if (config_.problem.aims)
+        refill.noise.outputs.setZero(config_.problem.aims->output_count(), refill.size());
       add_noise(refill.noise, config_.noise_sd, run_.seed, chosen_);
     }
     note_chosen(refill.round);
@@ -183,7 +190,8 @@ class AsyncSchedule {
     if (refill.noise.values.size() > 0) outcome.value += refill.noise.values[position];
     if (refill.noise.outputs.size() > 0 && outcome.outputs.size() == refill.noise.outputs.rows())
       outcome.outputs += refill.noise.outputs.col(position);
-    return {refill.round.finished_seconds[position], refill.round.batch.points.col(position), std::move(outcome)};
+    return {refill.round.finished_seconds[position], refill.round.batch.points.col(position),
+            std::move(outcome)};
   }
 
   void absorb(std::vector<Arrival> arrivals) {
@@ -242,7 +250,8 @@ class AsyncSchedule {
     open_.pop_front();
     set_outcomes(round, outcomes, config_.problem);
     if (config_.noise_sd > 0) add_noise(round, config_.noise_sd, run_.seed, run_.next_round());
-    if (!outcomes.empty()) round.evaluation_seconds = round.finished_seconds.maxCoeff() - round.started_seconds;
+    if (!outcomes.empty())
+      round.evaluation_seconds = round.finished_seconds.maxCoeff() - round.started_seconds;
     run_.add_figures(round);
     // An estimate costs as much as a choice, so there is one for each round's worth, and one of all results.
     const Index closed = run_.writer.result().evaluations + round.values.size() - initial_size_;

@@ -8,8 +8,13 @@
 
 namespace sober {
 
-BackgroundEvaluation::BackgroundEvaluation(RunState& run, Evaluator& evaluator, Index task_points, double seconds)
-    : run_(run), evaluator_(evaluator), task_points_(task_points), clock_start_(seconds), last_arrival_(seconds) {}
+BackgroundEvaluation::BackgroundEvaluation(RunState& run, Evaluator& evaluator, Index task_points,
+                                           double seconds)
+    : run_(run),
+      evaluator_(evaluator),
+      task_points_(task_points),
+      clock_start_(seconds),
+      last_arrival_(seconds) {}
 
 void BackgroundEvaluation::resume(Index index, const Matrix& points, std::map<Index, Outcome> known) {
   struct Progress {
@@ -23,8 +28,8 @@ void BackgroundEvaluation::resume(Index index, const Matrix& points, std::map<In
     const std::scoped_lock lock(mutex_);
     if (progress->is_reported.at(position)) return;
     last_arrival_ = std::max(clock(), std::nextafter(last_arrival_, kInfinity));
-    run_.journal.append_to_refill(
-        index, {position, outcome.value, outcome.failure, last_arrival_, outcome.outputs, outcome.discrepancy});
+    run_.journal.append_to_refill(index, {position, outcome.value, outcome.failure, last_arrival_,
+                                          outcome.outputs, outcome.discrepancy});
     progress->is_reported[position] = true;
     arrivals_.push_back({index, position, std::move(outcome), last_arrival_});
     has_news_.notify_all();
@@ -35,7 +40,8 @@ void BackgroundEvaluation::resume(Index index, const Matrix& points, std::map<In
     has_news_.notify_all();
   };
   feed_.add(std::make_shared<const FedJob>(
-      FedJob{{progress->points, run_.seed, index, std::move(known), run_.jobs_folder, notice, task_points_}, report}));
+      FedJob{{progress->points, run_.seed, index, std::move(known), run_.jobs_folder, notice, task_points_},
+             report}));
 }
 
 void BackgroundEvaluation::start(const std::stop_token& stop) {

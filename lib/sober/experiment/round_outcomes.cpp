@@ -61,7 +61,8 @@ void add_noise(Iteration& round, double deviation, Index seed, Index index) {
   round.true_outputs = round.outputs;
   round.outputs.row(0) = round.values;
   const Index others = round.outputs.rows() - 1;
-  round.outputs.bottomRows(others) += deviation * stream.derive("other outputs").normal(others, round.outputs.cols());
+  round.outputs.bottomRows(others) +=
+      deviation * stream.derive("other outputs").normal(others, round.outputs.cols());
 }
 
 }  // namespace sober

@@ -92,12 +92,14 @@ class RoundSchedule {
   std::optional<Iteration> evaluate(Iteration round, std::map<Index, Outcome> known) {
     const Index size = round.batch.points.cols();
     Index done = std::ssize(known);
-    const EvaluationJob job{round.batch.points, run_.seed, run_.next_round(), std::move(known), run_.jobs_folder,
-                            [this](const std::string& sentence) { run_.observer.notice(sentence); }};
+    const EvaluationJob job{
+        round.batch.points, run_.seed,
+        run_.next_round(),  std::move(known),
+        run_.jobs_folder,   [this](const std::string& sentence) { run_.observer.notice(sentence); }};
     const Stopwatch watch;
     const auto keep = [&](Index position, const Outcome& outcome) {
-      run_.journal.append(position, outcome.value, outcome.failure, round.evaluation_seconds + watch.seconds(),
-                          outcome.outputs);
+      run_.journal.append(position, outcome.value, outcome.failure,
+                          round.evaluation_seconds + watch.seconds(), outcome.outputs);
       run_.observer.point_evaluated(++done, size);
     };
     const auto outcomes = evaluate_batch(evaluator_, job, config_.problem.goal, stop_, keep);

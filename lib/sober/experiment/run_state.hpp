@@ -19,8 +19,8 @@ namespace sober {
 /// outlive it.
 class RunState {
  public:
-  RunState(const ExperimentConfig& experiment, const ConfiguredAlgorithm& algorithm, const RunDescription& run,
-           const std::filesystem::path& trace_file, RunObserver& listener);
+  RunState(const ExperimentConfig& experiment, const ConfiguredAlgorithm& algorithm,
+           const RunDescription& run, const std::filesystem::path& trace_file, RunObserver& listener);
   RunState(const RunState&) = delete;
   RunState& operator=(const RunState&) = delete;
 

@@ -46,9 +46,9 @@ void StopRules::add_round(const Iteration& round) {
   totals_.add(round, config_.problem.goal);
   const Vector now = standing();
   const bool is_first = totals_.last_round == 0 || last_standing_.size() == 0;
-  const bool has_improved = is_first || (has_front_goal(config_.problem)
-                                             ? now[0] > last_standing_[0] * (1 + kLeastHypervolumeGain)
-                                             : now != last_standing_);
+  const bool has_improved =
+      is_first || (has_front_goal(config_.problem) ? now[0] > last_standing_[0] * (1 + kLeastHypervolumeGain)
+                                                   : now != last_standing_);
   idle_rounds_ = has_improved ? 0 : idle_rounds_ + 1;
   if (has_improved) last_standing_ = now;
 }
@@ -67,8 +67,9 @@ Vector StopRules::standing() {
 std::optional<Ending> StopRules::ending(Index begun, double seconds) const {
   const StopSettings& stop = config_.stop;
   if (stop.target && value_at_target_) {
-    return Ending{RunStatus::converged, fmt::format("{} = {:.6g} meets stop.target, which is {}.",
-                                                    config_.problem.objective_name, *value_at_target_, *stop.target)};
+    return Ending{RunStatus::converged,
+                  fmt::format("{} = {:.6g} meets stop.target, which is {}.", config_.problem.objective_name,
+                              *value_at_target_, *stop.target)};
   }
   if (stop.patience && idle_rounds_ >= *stop.patience) {
     return Ending{RunStatus::converged,
@@ -77,9 +78,11 @@ std::optional<Ending> StopRules::ending(Index begun, double seconds) const {
                               idle_rounds_ == 1 ? "" : "s", *stop.patience)};
   }
   if (stop.evaluations && allowed(config_.replicates, begun) == 0)
-    return Ending{RunStatus::complete, fmt::format("stop.evaluations, which is {}, allows no more.", *stop.evaluations)};
+    return Ending{RunStatus::complete,
+                  fmt::format("stop.evaluations, which is {}, allows no more.", *stop.evaluations)};
   if (stop.hours && seconds >= *stop.hours * 3600)
-    return Ending{RunStatus::complete, fmt::format("The time of stop.hours, which is {}, is up.", *stop.hours)};
+    return Ending{RunStatus::complete,
+                  fmt::format("The time of stop.hours, which is {}, is up.", *stop.hours)};
   return std::nullopt;
 }
 

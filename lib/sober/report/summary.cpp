@@ -18,7 +18,8 @@ using SummaryRows = std::vector<std::vector<std::string>>;
 
 /// The hypervolume where a front is sought, and else the best value.
 std::optional<double> figure_of(const RunResult& result) {
-  const bool is_front = result.front && result.front->aims().seeks_front() && (result.has_success() || result.best_value);
+  const bool is_front =
+      result.front && result.front->aims().seeks_front() && (result.has_success() || result.best_value);
   return is_front ? result.hypervolume : result.best_value;
 }
 

@@ -8,7 +8,8 @@
 namespace sober {
 
 /// What keeps `wanted` from going on where `saved` stopped, each as "KEY was A, and is now B". Every key of
-/// the config counts, except the number of iterations, the stop rules and how evaluations are spread over machines. Data files count by content, so that they may be moved.
+/// the config counts, except the number of iterations, the stop rules and how evaluations are spread over
+/// machines. Data files count by content, so that they may be moved.
 std::vector<std::string> experiment_differences(const RunDescription& saved, const RunDescription& wanted);
 
 /// Whether a run may go on from a stored trace or journal: the differences that are left once the defaults

@@ -69,7 +69,8 @@ void read_journal_result(const Json& result, UnfinishedRound& found) {
       if (round.discrepancies.size() == 0) round.discrepancies.setConstant(round.values.size(), kInfinity);
       round.discrepancies[position] = number_from_json(result.at("discrepancy"));
     }
-    (position < round.finished_seconds.size() ? round.finished_seconds[position] : round.evaluation_seconds) = seconds;
+    (position < round.finished_seconds.size() ? round.finished_seconds[position] : round.evaluation_seconds) =
+        seconds;
     found.finished.push_back(position);
   } catch (const Json::exception&) {
     return;
@@ -92,7 +93,8 @@ Json journal_batch(Iteration round, Index index, const Space& space, const Aims*
 }
 
 Json journal_result_json(const JournalResult& result) {
-  Json json = {{"position", result.position}, {"value", number_to_json(result.value)}, {"seconds", result.seconds}};
+  Json json = {
+      {"position", result.position}, {"value", number_to_json(result.value)}, {"seconds", result.seconds}};
   if (result.outputs.size() > 0) json["outputs"] = numbers_to_json(result.outputs);
   if (result.discrepancy) json["discrepancy"] = number_to_json(*result.discrepancy);
   if (!result.failure.empty()) json["reason"] = result.failure;
@@ -150,7 +152,8 @@ void Journal::begin(Index index, Iteration round) {
 
 void Journal::append(Index position, double value, const std::string& failure, double seconds,
                      const Vector& outputs) {
-  if (descriptor_ >= 0) write_line(json_text(journal_result_json({position, value, failure, seconds, outputs})) + "\n");
+  if (descriptor_ >= 0)
+    write_line(json_text(journal_result_json({position, value, failure, seconds, outputs})) + "\n");
 }
 
 std::vector<UnfinishedRound> Journal::resume_refills(Index round) {
@@ -190,7 +193,8 @@ std::vector<UnfinishedRound> Journal::resume_refills(Index round) {
 void Journal::begin_refill(Index index, Iteration round) {
   if (descriptor_ < 0) rewrite_refills(index);
   round.finished_seconds.setZero(round.batch.points.cols());
-  const Json entry = {{"round", index}, {"batch", journal_batch(std::move(round), index, space_, run_.aims.get())}};
+  const Json entry = {{"round", index},
+                      {"batch", journal_batch(std::move(round), index, space_, run_.aims.get())}};
   write_line(refill_lines_[index] = json_text(entry) + "\n");
   // Always, or a power cut could leave jobs running on points that nobody knows.
   sync();

@@ -19,7 +19,8 @@ void add_to_best(RunResult& result, const Iteration& round, Goal goal) {
   }
   for (Index j = 0; j < round.values.size(); ++j) {
     const double value = round.values[j];
-    if (std::isnan(value) || (result.best_value && to_score(goal, value) <= to_score(goal, *result.best_value)))
+    if (std::isnan(value) ||
+        (result.best_value && to_score(goal, value) <= to_score(goal, *result.best_value)))
       continue;
     result.best_value = value;
     result.best_point = round.batch.points.col(j);

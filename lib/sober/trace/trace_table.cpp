@@ -36,7 +36,8 @@ void write_trace_rows(CsvWriter& writer, const Json& round, const std::vector<st
     if (point.size() != variables) throw std::invalid_argument("a point does not have every variable");
     for (const Json& cell : point) write_trace_cell(writer, cell);
     for (const std::string& name : outputs) {
-      const Json& value = (round.contains("outputs") ? round.at("outputs").at(name) : round.at("values")).at(j);
+      const Json& value =
+          (round.contains("outputs") ? round.at("outputs").at(name) : round.at("values")).at(j);
       write_trace_cell(writer, value.is_null() ? Json("failed") : value);
     }
     writer.end_row();
@@ -58,7 +59,8 @@ Table results_table_of_trace(const std::filesystem::path& file, const Problem& p
     CsvWriter writer(text);
     writer.texts(variables).texts(outputs).end_row();
     if (trace.contains("given")) write_trace_rows(writer, trace.at("given"), outputs, variables.size());
-    for (const Json& round : trace.at("iterations")) write_trace_rows(writer, round, outputs, variables.size());
+    for (const Json& round : trace.at("iterations"))
+      write_trace_rows(writer, round, outputs, variables.size());
   });
   return parse_table(text.str(), file.string(), {.expected_columns = result_columns(problem)});
 }

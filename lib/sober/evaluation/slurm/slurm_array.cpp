@@ -127,6 +127,8 @@ SlurmArray SlurmArray::create(const EvaluationJob& job, const CommandProtocol& p
                    "#!/bin/sh\nfiles=" + shell_quoted(array.folder_.string()) + "\n" + kSlurmScriptBody);
   if (!folders.empty()) write_slurm_file(array.folder_ / "folders", folders);
   write_slurm_file(array.folder_ / "cluster", SlurmController::of_sbatch().cluster());
+  array.round_ = job.round;
+  replace_file(array.folder_ / "round", {std::to_string(job.round)});
   replace_file(array.folder_ / "tasks", {list});
   return array;
 }
@@ -136,7 +138,9 @@ std::vector<SlurmArray> SlurmArray::find_all(const std::filesystem::path& parent
   for (const auto& folder : listed_paths(parent)) {
     // One without a list of tasks was never submitted.
     std::vector<CommandTask> tasks = read_task_list(folder / "tasks");
-    if (!tasks.empty()) arrays.push_back(SlurmArray(folder, std::move(tasks)));
+    if (tasks.empty()) continue;
+    arrays.push_back(SlurmArray(folder, std::move(tasks)));
+    if (Index round = 0; std::ifstream(folder / "round") >> round) arrays.back().round_ = round;
   }
   std::sort(arrays.begin(), arrays.end(),
             [](const SlurmArray& a, const SlurmArray& b) { return a.number() > b.number(); });

@@ -16,6 +16,7 @@ namespace sober {
 ///
 ///     tasks            a line for each task: its attempt, then its positions
 ///     folders          under `workdir`, each task's work folder, ended by a zero byte
+///     round            the round that they are of
 ///     job.sh           the script, the same for all tasks
 ///     I.sh, I.in       task I's arguments and input
 ///     I.out, I.err     what its command printed
@@ -34,6 +35,8 @@ class SlurmArray {
 
   [[nodiscard]] std::string name() const { return folder_.filename().string(); }
   [[nodiscard]] Index number() const;
+  /// One that 0.2.0 wrote is of any, as only one round was ever under way.
+  [[nodiscard]] bool is_of_round(Index round) const { return round_.value_or(round) == round; }
   [[nodiscard]] const std::vector<CommandTask>& tasks() const { return tasks_; }
 
   /// Returns the job's id. Throws as submit_slurm_job does.
@@ -68,6 +71,7 @@ class SlurmArray {
 
   std::filesystem::path folder_;
   std::vector<CommandTask> tasks_;
+  std::optional<Index> round_;
 };
 
 /// Cancels and removes every array under `parent`, for a round that nobody will finish.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <list>
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
@@ -13,11 +14,32 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/stopwatch.hpp"
+#include "sober/evaluation/job_feed.hpp"
+#include "sober/evaluation/saved_output.hpp"
 #include "sober/evaluation/slurm/slurm_array.hpp"
 #include "sober/evaluation/slurm/slurm_client.hpp"
 
 namespace sober {
 namespace {
+
+// Of an evaluation's time. A worker that comes free then waits a fortieth of it, on average.
+constexpr double kRefillPauseShare = 0.05;
+// Linux takes 128 KiB in one argument.
+constexpr std::size_t kMostNamesOfQuery = 4000;
+
+double slurm_pause(double wanted_seconds, const EvaluatorSettings& settings) {
+  return std::min(std::max(wanted_seconds, 1.0), settings.poll_seconds);
+}
+
+struct WatchedJob {
+  std::shared_ptr<const FedJob> fed;
+  std::vector<CommandTask> unsent = {};
+  Index next_number = 0;
+  /// How many of its arrays are being watched.
+  Index open_arrays = 0;
+  /// The others. They are removed together, as a restart tells attempts apart by their order.
+  std::vector<SlurmArray> closed = {};
+};
 
 struct WatchedTask {
   CommandTask task;
@@ -30,6 +52,7 @@ struct WatchedTask {
 };
 
 struct WatchedArray {
+  WatchedJob& job;
   SlurmArray files;
   /// By array index.
   std::map<Index, WatchedTask> open = {};
@@ -42,88 +65,138 @@ bool is_array_listed(const SlurmQueue& queue, const std::string& name) {
   return first != queue.end() && first->first.first == name;
 }
 
-/// Submits one round's tasks, and follows them to their end.
-class SlurmRound {
+/// Submits the tasks of a feed's jobs, and follows them to their end.
+class SlurmWatch {
  public:
-  SlurmRound(const EvaluationJob& job, const CommandProtocol& protocol, const OutcomeCallback& report,
-             std::stop_token stop, double longest_outage)
-      : job_(job),
+  SlurmWatch(JobFeed& feed, const CommandProtocol& protocol, std::stop_token stop, double longest_outage)
+      : feed_(feed),
         protocol_(protocol),
         settings_(protocol.settings()),
-        report_(report),
         stop_(std::move(stop)),
         longest_outage_(longest_outage) {}
 
   void run() {
-    reattach();
-    const Stopwatch age;
-    std::optional<Stopwatch> since_contact;
+    take_jobs(0);
     while (!stop_.stop_requested()) {
       collect_values();
-      if (arrays_.empty() && unsent_.empty()) break;
-      // Short tasks are seen to soon, while long ones cost the controller little.
-      const double interval = std::min(std::max(age.seconds() / 4, 1.0), settings_.poll_seconds);
-      if (!since_contact || since_contact->seconds() >= interval) {
-        contact_controller();
-        since_contact.emplace();
+      if (jobs_.empty() && feed_.is_drained()) break;
+      if (is_contact_due()) {
+        since_contact_.emplace();
+        contact_controller(true);
+      } else if (is_refill_due()) {
+        contact_controller(false);
       }
-      pause_unless_stopped(interval / 5, stop_);
+      take_jobs((feed_.is_stream() ? std::min(query_interval(), stream_pause()) : query_interval()) / 5);
     }
-    protocol_.report_leftovers(job_);
+    if (!first_) return;
+    protocol_.report_leftovers(first_->job);
     if (!arrays_.empty() && !cancel_all()) return;
     std::error_code ignored;
-    std::filesystem::remove_all(job_.folder, ignored);
+    std::filesystem::remove_all(first_->job.folder, ignored);
   }
 
  private:
+  /// Short tasks are seen to soon, while long ones cost the controller little.
+  [[nodiscard]] double query_interval() const { return slurm_pause(age_.seconds() / 4, settings_); }
+
+  [[nodiscard]] double stream_pause() const {
+    const double typical = feed_.typical_seconds();
+    return slurm_pause(kRefillPauseShare * (typical > 0 ? typical : age_.seconds()), settings_);
+  }
+
+  /// In a stream, a failure that waits for Slurm's word keeps a worker idle.
+  [[nodiscard]] bool is_contact_due() const {
+    if (!since_contact_ || since_contact_->seconds() >= query_interval()) return true;
+    return feed_.is_stream() && awaits_word_ && !was_refused_ && since_contact_->seconds() >= stream_pause();
+  }
+
+  /// New jobs are paced by whoever feeds them. After a refusal, squeue must first show what came of it.
+  [[nodiscard]] bool is_refill_due() const {
+    return feed_.is_stream() && !was_refused_ &&
+           (has_new_job_ || since_submission_.seconds() >= stream_pause());
+  }
+
+  /// Waits up to `seconds` for one.
+  void take_jobs(double seconds) {
+    if (feed_.is_drained()) return pause_unless_stopped(jobs_.empty() ? 0 : seconds, stop_);
+    for (const std::shared_ptr<const FedJob>& fed : feed_.take(seconds, stop_)) {
+      if (!first_) {
+        first_ = fed;
+        earlier_arrays_ = SlurmArray::find_all(fed->job.folder);
+      }
+      reattach(jobs_.emplace_back(WatchedJob{fed}));
+      has_new_job_ = true;
+    }
+  }
+
   /// A point belongs to the newest array that holds it, as the older ones are earlier attempts.
-  void reattach() {
-    const Indices waiting = job_.waiting_positions();
+  void reattach(WatchedJob& job) {
+    const FedJob& fed = *job.fed;
+    const Indices waiting = recover_saved_outputs(fed.job, protocol_, fed.report);
     std::set<Index> unclaimed(waiting.begin(), waiting.end());
-    for (const SlurmArray& files : SlurmArray::find_all(job_.folder)) {
-      next_number_ = std::max(next_number_, files.number() + 1);
+    const auto is_own = [&](const SlurmArray& files) { return files.is_of_round(fed.job.round); };
+    for (const SlurmArray& files : earlier_arrays_) {
+      if (!is_own(files)) continue;
+      job.next_number = std::max(job.next_number, files.number() + 1);
       if (files.is_withdrawn()) {
         (void)files.withdraw(protocol_, [&](Index position, const Outcome& outcome) {
-          if (unclaimed.erase(position) > 0) report_(position, outcome);
+          if (unclaimed.erase(position) > 0) fed.report(position, outcome);
         });
         continue;
       }
-      WatchedArray array{files};
+      WatchedArray& array = watch(job, files);
       for (Index i = 0; i < std::ssize(files.tasks()); ++i) {
         CommandTask task = files.tasks()[i];
         std::erase_if(task.positions, [&](Index position) { return unclaimed.erase(position) == 0; });
         if (!task.positions.empty()) array.open.emplace(i, WatchedTask{task});
       }
-      if (array.open.empty()) continue;
-      tell("Reattached to the Slurm job " + files.name() + ".");
-      arrays_.push_back(std::move(array));
+      if (!array.open.empty()) tell("Reattached to the Slurm job " + files.name() + ".");
     }
-    unsent_ = protocol_.tasks_for(Indices(unclaimed.begin(), unclaimed.end()));
+    std::erase_if(earlier_arrays_, is_own);
+    job.unsent = protocol_.tasks_within(fed.job, Indices(unclaimed.begin(), unclaimed.end()));
+  }
+
+  WatchedArray& watch(WatchedJob& job, SlurmArray files) {
+    ++job.open_arrays;
+    return arrays_.emplace_back(WatchedArray{job, std::move(files)});
   }
 
   /// A command that failed waits for Slurm's word, which may be that it was cancelled, or will run again.
   void collect_values() {
+    awaits_word_ = false;
     for (WatchedArray& array : arrays_) {
       for (const Index index : array.files.tasks_with(".status")) {
         if (!array.open.contains(index)) continue;
         const auto result = array.files.result(index, protocol_);
         if (result && result->fault.empty()) close_task(array, index, *result);
+        if (result && !result->fault.empty() && !array.open.at(index).last_state.is_held())
+          awaits_word_ = true;
       }
     }
-    drop_closed_arrays();
+    drop_closed();
   }
 
-  void drop_closed_arrays() {
+  void drop_closed() {
     for (const WatchedArray& array : arrays_) {
-      if (array.open.empty() && array.needs_cancelling && !array.files.cancel()) tell_not_cancelled(array);
+      if (!array.open.empty()) continue;
+      if (array.needs_cancelling && !array.files.cancel()) tell_not_cancelled(array);
+      --array.job.open_arrays;
+      array.job.closed.push_back(array.files);
     }
     arrays_.remove_if([](const WatchedArray& array) { return array.open.empty(); });
+    jobs_.remove_if([](const WatchedJob& job) {
+      if (job.open_arrays > 0 || !job.unsent.empty()) return false;
+      for (const SlurmArray& files : job.closed) files.remove();
+      return true;
+    });
   }
 
-  void contact_controller() {
+  void contact_controller(bool with_query) {
+    was_refused_ = true;
+    has_new_job_ = false;
     try {
-      if (!arrays_.empty()) follow_queue();
-      submit_unsent();
+      if (with_query && !arrays_.empty()) follow_queue();
+      was_refused_ = !std::ranges::all_of(jobs_, [this](WatchedJob& job) { return submit_unsent(job); });
       outage_.reset();
     } catch (const SlurmNotAccepting& error) {
       outage_.reset();
@@ -145,8 +218,13 @@ class SlurmRound {
     for (const WatchedArray& array : arrays_)
       names_by_cluster[array.files.controller().cluster()].push_back(array.files.name());
     SlurmQueue queue;
-    for (const auto& [cluster, names] : names_by_cluster)
-      queue.merge(SlurmController(cluster).queue(names, stop_));
+    for (auto& [cluster, names] : names_by_cluster) {
+      while (!names.empty()) {
+        const auto first = names.end() - static_cast<Index>(std::min(names.size(), kMostNamesOfQuery));
+        queue.merge(SlurmController(cluster).queue({first, names.end()}, stop_));
+        names.erase(first, names.end());
+      }
+    }
     for (WatchedArray& array : arrays_) {
       const bool listed = is_array_listed(queue, array.files.name());
       if (!array.files.is_submitted() && !confirm_submission(array, listed)) continue;
@@ -157,7 +235,7 @@ class SlurmRound {
       }
       if (gone && !array.open.empty()) give_up_vanished(array);
     }
-    drop_closed_arrays();
+    drop_closed();
   }
 
   /// For an array whose sbatch never answered. If it has left no sign of life, its tasks are sent again.
@@ -171,8 +249,8 @@ class SlurmRound {
     return false;
   }
 
-  void send_again(WatchedArray& array) {
-    for (const auto& entry : array.open) unsent_.push_back(entry.second.task);
+  static void send_again(WatchedArray& array) {
+    for (const auto& entry : array.open) array.job.unsent.push_back(entry.second.task);
     array.open.clear();
   }
 
@@ -244,42 +322,53 @@ class SlurmRound {
   }
 
   void close_task(WatchedArray& array, Index index, const ProcessResult& result) {
-    CommandTask again = protocol_.settle(array.open.at(index).task, result, false, report_);
-    if (!again.positions.empty()) unsent_.push_back(std::move(again));
+    CommandTask again = protocol_.settle(array.open.at(index).task, result, false, array.job.fed->report);
+    if (!again.positions.empty()) array.job.unsent.push_back(std::move(again));
     array.open.erase(index);
   }
 
-  void submit_unsent() {
-    // Slurm's limit on running tasks is for each array, so `workers` holds only with one array at a time.
-    while (!unsent_.empty() && !stop_.stop_requested() && (settings_.workers == 0 || arrays_.empty())) {
+  /// Slurm's limit on running tasks is for each array. So `workers` holds only with one array at a time, as
+  /// in a round, or with no more tasks in all.
+  [[nodiscard]] Index room_for(const WatchedJob& job) const {
+    const Index wanted = std::ssize(job.unsent);
+    if (settings_.workers == 0 || arrays_.empty()) return wanted;
+    Index room = feed_.is_stream() ? settings_.workers : 0;
+    for (const WatchedArray& array : arrays_) room -= std::ssize(array.open);
+    return std::clamp<Index>(room, 0, wanted);
+  }
+
+  /// Returns false if the queue is full.
+  bool submit_unsent(WatchedJob& job) {
+    while (room_for(job) > 0 && !stop_.stop_requested()) {
       if (!limits_) {
         limits_ = SlurmController::of_sbatch().limits(stop_);
         array_limit_ = limits_->array_tasks;
       }
-      const Index size = std::min(array_limit_, std::ssize(unsent_));
+      const Index size = std::min(array_limit_, room_for(job));
       try {
-        submit_array(size);
+        submit_array(job, size);
         array_limit_ = std::min(2 * array_limit_, limits_->array_tasks);
       } catch (const SlurmQueueFull&) {
         // Limits on a user's jobs are kept by accounting, which we do not ask, and other jobs come and go.
         // Halving and doubling follow the room that is left.
         array_limit_ = std::max<Index>(1, size / 2);
         if (size == 1 && arrays_.size() == 1) throw;  // No task of ours will make room.
-        return;
+        return false;
       } catch (const RunError&) {
         // Refused for good, so there is nothing to reattach to.
         if (!arrays_.empty() && !arrays_.back().files.is_submitted()) arrays_.back().files.remove();
         throw;
       }
     }
+    return true;
   }
 
   /// The array is watched before sbatch is called, since a call that fails may have taken effect.
-  void submit_array(Index size) {
-    const std::vector<CommandTask> tasks(unsent_.begin(), unsent_.begin() + size);
-    arrays_.push_back({SlurmArray::create(job_, protocol_, next_number_++, tasks)});
-    unsent_.erase(unsent_.begin(), unsent_.begin() + size);
-    WatchedArray& array = arrays_.back();
+  void submit_array(WatchedJob& job, Index size) {
+    const std::vector<CommandTask> tasks(job.unsent.begin(), job.unsent.begin() + size);
+    WatchedArray& array = watch(job, SlurmArray::create(job.fed->job, protocol_, job.next_number++, tasks));
+    job.unsent.erase(job.unsent.begin(), job.unsent.begin() + size);
+    since_submission_.lap();
     for (Index i = 0; i < size; ++i)
       array.open.emplace(i, WatchedTask{.task = array.files.tasks()[i], .since_seen = Stopwatch()});
     const std::string id = array.files.submit(settings_);
@@ -289,7 +378,7 @@ class SlurmRound {
   bool cancel_all() {
     bool cancelled = true;
     for (const WatchedArray& array : arrays_) {
-      if (array.files.withdraw(protocol_, report_)) continue;
+      if (array.files.withdraw(protocol_, array.job.fed->report)) continue;
       tell_not_cancelled(array);
       cancelled = false;
     }
@@ -303,18 +392,26 @@ class SlurmRound {
   }
 
   void tell(const std::string& sentence) {
-    if (job_.notice && told_.insert(sentence).second) job_.notice(sentence);
+    if (first_->job.notice && told_.insert(sentence).second) first_->job.notice(sentence);
   }
 
-  const EvaluationJob& job_;
+  JobFeed& feed_;
   const CommandProtocol& protocol_;
   const EvaluatorSettings& settings_;
-  const OutcomeCallback& report_;
   std::stop_token stop_;
   double longest_outage_;
+  /// For the folder and the notices, which all jobs share.
+  std::shared_ptr<const FedJob> first_;
+  /// Those of an earlier process that no job has claimed yet.
+  std::vector<SlurmArray> earlier_arrays_;
+  std::list<WatchedJob> jobs_;
   std::list<WatchedArray> arrays_;
-  std::vector<CommandTask> unsent_;
-  Index next_number_ = 0;
+  Stopwatch age_;
+  std::optional<Stopwatch> since_contact_;
+  Stopwatch since_submission_;
+  bool has_new_job_ = false;
+  bool awaits_word_ = false;
+  bool was_refused_ = false;
   /// Nothing until the cluster has been asked.
   std::optional<SlurmLimits> limits_;
   /// The size of the next array, at most.
@@ -326,15 +423,26 @@ class SlurmRound {
 }  // namespace
 
 void SlurmEvaluator::evaluate(const EvaluationJob& job, const OutcomeCallback& report, std::stop_token stop) {
-  if (!job.folder.empty()) return SlurmRound(job, protocol_, report, stop, longest_outage_).run();
+  if (!job.folder.empty()) {
+    JobFeed feed(job, report);
+    return serve(feed, stop);
+  }
   // Nobody can reattach to these jobs, so an error cancels them.
   const EvaluationJob placed = with_own_folder(job);
   try {
-    SlurmRound(placed, protocol_, report, stop, longest_outage_).run();
+    evaluate(placed, report, stop);
   } catch (...) {
     discard_slurm_arrays(placed.folder);
     throw;
   }
+}
+
+void SlurmEvaluator::serve(JobFeed& feed, const std::stop_token& stop) {
+  SlurmWatch(feed, protocol_, stop, longest_outage_).run();
+}
+
+double SlurmEvaluator::refill_pause(double typical_seconds) const {
+  return slurm_pause(kRefillPauseShare * typical_seconds, protocol_.settings());
 }
 
 }  // namespace sober

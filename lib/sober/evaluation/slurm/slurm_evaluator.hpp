@@ -16,6 +16,9 @@ class SlurmEvaluator final : public Evaluator {
       : protocol_(std::move(protocol)), longest_outage_(longest_outage) {}
 
   void evaluate(const EvaluationJob& job, const OutcomeCallback& report, std::stop_token stop) override;
+  /// One squeue call covers the arrays of all jobs.
+  void serve(JobFeed& feed, const std::stop_token& stop) override;
+  [[nodiscard]] double refill_pause(double typical_seconds) const override;
   [[nodiscard]] bool is_costly() const override { return true; }
 
  private:
