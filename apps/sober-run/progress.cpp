@@ -65,7 +65,9 @@ void Progress::run_started(const RunDescription& run, const RunResult& so_far) {
   if (so_far.last_round >= 0) {
     const bool has_ended = so_far.status != RunStatus::failed && !so_far.message.empty();
     log_progress(fmt::format("{}: {} evaluations are already saved{}", run_name_, so_far.evaluations,
-                             has_ended ? ". " + so_far.message : rounds_done() < iterations_ ? "; resuming" : ""));
+                             has_ended                     ? ". " + so_far.message
+                             : rounds_done() < iterations_ ? "; resuming"
+                                                           : ""));
   }
   draw_bar();
 }
@@ -110,10 +112,10 @@ Index Progress::rounds_done() const {
 }
 
 std::string Progress::status_line() const {
-  if (!result_.has_success() && !result_.best_value) return run_name_ + ": no results yet";
-  return fmt::format("{}: round {}/{}, {}, {} evaluations, overhead {}{}", run_name_, std::max<Index>(rounds_done(), 0),
-                     iterations_, standing_text(result_), result_.evaluations,
-                     duration_text(result_.overhead_seconds),
+  if (!result_.has_success()) return run_name_ + ": no results yet";
+  return fmt::format("{}: round {}/{}, {}, {} evaluations, overhead {}{}", run_name_,
+                     std::max<Index>(rounds_done(), 0), iterations_, standing_text(result_),
+                     result_.evaluations, duration_text(result_.overhead_seconds),
                      result_.estimate ? ", " + evidence_text(*result_.estimate) : "");
 }
 
@@ -132,7 +134,7 @@ void Progress::draw_bar(const std::string& activity) {
   const Index filled = kBarWidth * round / std::max<Index>(iterations_, 1);
   std::string line =
       fmt::format("{} [{:-<{}}] {}/{}", run_name_, std::string(filled, '#'), kBarWidth, round, iterations_);
-  std::string best = result_.has_success() || result_.best_value ? standing_text(result_) : "";
+  std::string best = result_.has_success() ? standing_text(result_) : "";
   if (result_.estimate) best = evidence_text(*result_.estimate);
   const std::string run = run_count_ > 1 ? fmt::format("run {}/{}", run_number_, run_count_) : "";
   for (const std::string& part : {best, time_left(), run, activity}) {

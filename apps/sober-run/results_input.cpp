@@ -58,6 +58,16 @@ std::optional<ResultsInput> input_from_pool_file(const Arguments& arguments, con
   return input;
 }
 
+Table read_named_results(const Arguments& arguments, const Problem& problem) {
+  if (!is_named_like_trace(arguments.results))
+    return read_results_table(arguments.results, problem, arguments.sheet);
+  const auto journal = std::filesystem::path(arguments.results).replace_extension(".journal");
+  std::error_code error;
+  if (std::filesystem::exists(journal, error))
+    log_notice("That run has not ended. Results that are only in " + journal.string() + " are not used.");
+  return results_table_of_trace(arguments.results, problem);
+}
+
 void show_evident_ids(const Arguments& arguments, const Table& table, Problem& problem) {
   const std::shared_ptr<const Pool> pool = problem.space.pool();
   if (pool->names().shows_ids || pool->names().ids.empty() || table.columns() == 0) return;
@@ -100,11 +110,7 @@ ResultsInput read_results_input(const Arguments& arguments, ExperimentConfig& co
   std::optional<ResultsInput> own =
       problem.space.pool() ? input_from_pool_file(arguments, config) : std::nullopt;
   ResultsInput input = own ? std::move(*own) : ResultsInput();
-  if (!own && !arguments.results.empty()) {
-    input.layout = is_named_like_trace(arguments.results)
-                       ? results_table_of_trace(arguments.results, problem)
-                       : read_results_table(arguments.results, problem, arguments.sheet);
-  }
+  if (!own && !arguments.results.empty()) input.layout = read_named_results(arguments, problem);
   if (!problem.space.pool()) return input;
   show_evident_ids(arguments, input.layout, problem);
   const OutputColumns outputs = own ? OutputColumns() : columns_named(input.layout, problem.output_names());

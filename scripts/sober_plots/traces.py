@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,8 @@ class Trace:
         return self.document["result"].get("status") in ("converged", "exhausted")
 
     def series(self, *keys: str) -> Series:
-        """The number under these nested keys in each round; NaN where it is absent or not finite."""
+        """The number under these nested keys in each round; NaN where it is absent or not finite. Refills are
+        joined into rounds, which have the sum of their times and the last of their other numbers."""
         values = []
         for index, entry in enumerate(self.document["iterations"]):
             try:
@@ -52,7 +54,24 @@ class Trace:
             except (AttributeError, TypeError, ValueError, OverflowError) as error:
                 raise TraceError(f"{self.path}: {'.'.join(keys)} of round {index} is not a number") from error
             values.append(value if math.isfinite(value) else math.nan)
-        return np.array(values, dtype=float)
+        series = np.array(values, dtype=float)
+        config = self.document.get("config")
+        if not isinstance(config, dict) or config.get("schedule") != "async" or not values:
+            return series
+        groups = np.split(series, np.flatnonzero(np.diff(self.rounds_of_refills())) + 1)
+        if keys[0] == "seconds":
+            return np.array([group.sum() for group in groups])
+        return np.array([next((value for value in group[::-1] if not math.isnan(value)), math.nan) for group in groups])
+
+    def rounds_of_refills(self) -> list[int]:
+        """Under `async`, the round in which each refill's first evaluation would have been."""
+        try:
+            config = self.document["config"]
+            rows = config["batch_size"] - config["batch_size"] % config.get("replicates", 1)
+            sizes = [len(entry["values"]) for entry in self.document["iterations"][1:]]
+            return [0, *(1 + before // rows for before in accumulate(sizes, initial=0))][:-1]
+        except (KeyError, TypeError, ZeroDivisionError) as error:
+            raise TraceError(f"{self.path} is damaged: its refills cannot be counted") from error
 
 
 def read_trace(path: Path) -> Trace:

@@ -155,6 +155,28 @@ TEST_CASE("journal: a full disk stops the run, and what was written is used") {
   CHECK(folder.line_count("calls") == 100 - saved - torn_but_whole);
 }
 
+TEST_CASE("journal: a finished batch is not lost while it is being split up") {
+  const int points = 5000;
+  const CommandFolder folder("echo >> calls; echo id,value; tail -n +2", points);
+  const std::vector<std::string> settings = {"problem.command=[sh, f.sh]", "problem.command_mode=batch"};
+  SUBCASE("by a kill") {
+    const Program killed(folder, CommandFolder::arguments(settings));
+    wait_until([&] {
+      return folder.line_count(CommandFolder::kJournal) > 1 ||
+             folder.read(CommandFolder::kTrace).size() > 50'000;
+    });
+  }
+  SUBCASE("by a full disk") {
+    CHECK(folder.run(settings, {.largest_file = 250'000}).status == 1);
+    CHECK(folder.line_count(CommandFolder::kJournal) > 1);
+  }
+  REQUIRE(folder.run(settings).status == 0);
+  CHECK(folder.line_count("calls") == 1);
+  const nlohmann::json round = folder.round();
+  for (const int j : {0, points - 1}) CHECK(round["values"][j] == round["points"][j][0]);
+  CHECK_FALSE(std::filesystem::exists(folder.path() / "results/c/random/seed-0.jobs"));
+}
+
 TEST_CASE("shards: different ones work side by side in one folder, and the same one is refused") {
   const CommandFolder folder(kHang + "[ $SOBER_SEED = 5 ] && hang; echo 1", 1);
   const auto shard = [](const std::string& which) {

@@ -35,6 +35,15 @@ class PlotTraces(ScriptCase):
             path.write_text(json.dumps(json.loads(path.read_text()) | {"config": {"problem": {"file": name}}}))
         self.assertRaisesRegex(TraceError, "pool a.csv .*pool b.csv", self.drawn)
 
+    def test_refills_are_joined_into_rounds(self) -> None:
+        path = self.trace("a/seed-0.json", [9, 8, 7, 6, 5])
+        document = json.loads(path.read_text()) | {"config": {"schedule": "async", "batch_size": 3}}
+        for entry, size in zip(document["iterations"], [5, 1, 1, 1, 3]):
+            entry["values"] = [0] * size
+        path.write_text(json.dumps(document))
+        self.assertEqual(self.drawn(), [9, 6, 5])
+        self.assertEqual(self.drawn(panel=1), [0, 3, 2])
+
     def test_standard_error(self):
         mean, error = mean_and_error([np.array([1.0, 5]), np.array([3.0, 5, 9])])
         np.testing.assert_allclose([mean, error], [[2, 5], [1, 0]])

@@ -160,6 +160,87 @@ class SlurmTest(unittest.TestCase):
         self.assertCountEqual([(self.folder / f"argument{i}").read_text() for i in range(4)], labels)
         self.assertFalse(list(self.folder.rglob("x")))
 
+    def start_async_until_gate(self) -> "subprocess.Popen[str]":
+        """Returns with one task running in each of the rounds 0, 1 and 2, and the other five results saved."""
+        self.write("gate")
+        self.write("f.sh", """echo "$SOBER_ROUND.$SOBER_ID" >> calls
+            case $SOBER_ROUND.$SOBER_ID in [012].0) while [ -e gate ]; do sleep 0.2; done ;; esac; echo "$1" """)
+        self.config.update(schedule="async", initial_points=4, batch_size=1, iterations=4)
+        self.config["evaluator"].update(workers=4)
+        process = self.start()
+        wait_until(lambda: sum('"position"' in line for line in self.lines(f"{RUN}.journal")) == 5)
+        wait_until(lambda: len(self.lines("calls")) == 8)
+        return process
+
+    def check_async_run(self, evaluations: int, repeated: list[str]) -> None:
+        rounds = self.rounds()
+        places = [f"{index}.{j}" for index, entry in enumerate(rounds) for j in range(len(entry["points"]))]
+        self.assertEqual(len(places), evaluations)
+        self.assertCountEqual(self.lines("calls"), places + repeated)
+        for entry in rounds:
+            self.assertEqual(entry["values"], [point[0] for point in entry["points"]])
+        self.assertEqual([path.name for path in (self.folder / RUN).parent.iterdir()], ["seed-0.json"])
+
+    def test_async_a_restart_reattaches_to_every_refill(self) -> None:
+        process = self.start_async_until_gate()
+        process.kill()
+        process.wait()
+        (self.folder / "gate").unlink()
+        messages = self.finish(self.start())
+        self.assertEqual(messages.count("Reattached"), 3)
+        self.assertNotIn("Submitted", messages)
+        self.check_async_run(8, [])
+
+    def test_async_ctrl_c_cancels_every_refill(self) -> None:
+        process = self.start_async_until_gate()
+        process.send_signal(signal.SIGINT)
+        self.finish(process, 130)
+        wait_until(lambda: not output_of("squeue", "--noheader"))
+        (self.folder / "gate").unlink()
+        self.finish(self.start())
+        self.check_async_run(8, ["0.0", "1.0", "2.0"])
+
+    def test_async_refills_move_to_the_local_backend(self) -> None:
+        process = self.start_async_until_gate()
+        process.kill()
+        process.wait()
+        self.write("local.sh", 'echo "$SOBER_ROUND.$SOBER_ID" >> calls; echo "$1"')
+        os.replace(self.folder / "local.sh", self.folder / "f.sh")
+        self.finish(self.start("c.yaml", "--set", "evaluator.backend=local"))
+        wait_until(lambda: not output_of("squeue", "--noheader"))
+        self.check_async_run(8, ["0.0", "1.0", "2.0"])
+
+    def test_async_one_squeue_call_covers_all_refills_and_each_refill_is_one_sbatch_call(self) -> None:
+        for tool in ("sbatch", "squeue", "scontrol"):
+            self.stand_in(tool, f'echo "$*" >> {tool}.calls')
+        process = self.start_async_until_gate()
+        self.write("squeue.calls")
+        wait_until(lambda: len(self.lines("squeue.calls")) >= 3)
+        self.assertEqual([call.count("sober-") for call in self.lines("squeue.calls")[1:3]], [3, 3])
+        (self.folder / "gate").unlink()
+        self.finish(process)
+        self.assertEqual((len(self.lines("sbatch.calls")), len(self.lines("scontrol.calls"))), (5, 1))
+
+    def test_async_workers_holds_over_all_arrays_with_replicates_retries_and_refusals(self) -> None:
+        self.write("f.sh", """mkdir a || mkdir b || mkdir c || touch crowded
+            echo "$SOBER_ROUND.$SOBER_ID" >> calls; sleep "$((SOBER_ID % 2 * 2))"; rmdir c || rmdir b || rmdir a
+            [ "$SOBER_ROUND.$SOBER_ID.$SOBER_ATTEMPT" != 1.0.0 ] && echo "$1" """)
+        self.refuse("sbatch", ["QOSMaxSubmitJobPerUserLimit", "Socket timed out on send/recv operation"])
+        self.config.update(schedule="async", initial_points=6, batch_size=4, iterations=2, replicates=2)
+        self.config["evaluator"].update(workers=3, retries=1)
+        self.finish(self.start())
+        self.assertFalse((self.folder / "crowded").exists())
+        self.check_async_run(14, ["1.0"])
+
+    def test_async_batch_commands_each_have_a_work_folder(self) -> None:
+        self.write("f.sh", 'tail -n +2 > rows; sleep 1; echo id,value; cat rows;'
+                           ' sed "s/,.*//; s/^/$SOBER_ROUND./" rows >> "$SOBER_CONFIG_DIR/calls"')
+        self.config["problem"].update(command=["sh", "f.sh"], command_mode="batch", workdir={})
+        self.config.update(schedule="async", batch_size=4, iterations=1)
+        self.config["evaluator"].update(workers=2)
+        self.assertEqual(re.findall(r"with (\d+) task", self.finish(self.start()))[0], "2")
+        self.check_async_run(8, [])
+
     def test_a_crash_just_after_sbatch_submits_nothing_twice(self) -> None:
         self.wrap("sbatch", '"$real" "$@"; kill -s KILL $PPID; exit')
         self.finish(self.start(), -signal.SIGKILL)

@@ -97,7 +97,7 @@ class AsyncSchedule {
     if (found.empty()) discard_slurm_arrays(run_.jobs_folder);
     // With failures alone, the user may have stopped the run to mend the command.
     const bool has_success =
-        run_.writer.result().has_success() || std::ranges::any_of(found, [](const UnfinishedRound& each) {
+        run_.writer.result().has_own_success() || std::ranges::any_of(found, [](const UnfinishedRound& each) {
           return std::ranges::any_of(each.finished,
                                      [&](Index j) { return !each.round.failures.contains(j); });
         });
@@ -238,7 +238,7 @@ class AsyncSchedule {
     since_save_.lap();
     run_.writer.save(RunStatus::running);
     // A trace without a success is begun again on resuming, and then needs all of the journal.
-    if (run_.writer.result().has_success()) background.drop_before(run_.next_round());
+    if (run_.writer.result().has_own_success()) background.drop_before(run_.next_round());
     save_seconds_ = since_save_.lap();
     has_unsaved_ = false;
   }

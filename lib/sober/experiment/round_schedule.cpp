@@ -62,7 +62,7 @@ class RoundSchedule {
     Iteration& round = found->round;
     known = saved_outcomes(*found);
     // As with a trace that has no success, the user may have stopped the run to mend the command.
-    if (!run_.writer.result().has_success() && known.size() == round.failures.size()) known.clear();
+    if (!run_.writer.result().has_own_success() && known.size() == round.failures.size()) known.clear();
     run_.campaign.add_pending(round.batch.points);
     run_.campaign.resume_after(index, round.batch.state);
     run_.observer.notice(fmt::format("Round {} goes on: {} of its {} evaluations are already saved.", index,

@@ -85,7 +85,7 @@ void RunState::require_success(const Iteration& last) {
   const RunResult& result = writer.result();
   // Given results may leave so few initial points that all fail by chance.
   const Index telling = given_count_ > 0 ? std::min(config.initial_points, rows_of_round(config)) : 1;
-  if (result.has_success() || result.evaluations < telling || last.failures.empty()) return;
+  if (result.has_own_success() || result.evaluations < telling || last.failures.empty()) return;
   journal.remove();
   throw RunError(fmt::format("all {} initial evaluations failed. The first: {}", result.evaluations,
                              last.failures.begin()->second));

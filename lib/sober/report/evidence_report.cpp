@@ -67,8 +67,8 @@ std::string evidence_summary_text(const ExperimentConfig& config, const std::vec
   std::string text = problem.name + " (evidence";
   if (const auto truth = problem.facts.true_log_evidence)
     text += "; true ln evidence " + log_evidence_digits(*truth);
-  std::vector<std::vector<std::string>> rows = {
-      {"algorithm", "seed", "status", "rounds", "evaluations", "ln evidence", "settled", "overhead"}};
+  std::vector<std::vector<std::string>> rows = {{"algorithm", "seed", "status", batches_heading(config),
+                                                 "evaluations", "ln evidence", "settled", "overhead"}};
   const RunSummary* surest = nullptr;
   for (const ConfiguredAlgorithm& algorithm : config.algorithms) {
     for (const RunSummary& run : runs) {

@@ -18,8 +18,7 @@ using SummaryRows = std::vector<std::vector<std::string>>;
 
 /// The hypervolume where a front is sought, and else the best value.
 std::optional<double> figure_of(const RunResult& result) {
-  const bool is_front =
-      result.front && result.front->aims().seeks_front() && (result.has_success() || result.best_value);
+  const bool is_front = result.front && result.front->aims().seeks_front() && result.has_success();
   return is_front ? result.hypervolume : result.best_value;
 }
 
@@ -121,6 +120,10 @@ std::string recommendation_text(const Recommendation& recommendation, const Prob
          rounded_text(recommendation.noise_sd, 2) + ")";
 }
 
+std::string batches_heading(const ExperimentConfig& config) {
+  return config.schedule == Schedule::async ? "refills" : "rounds";
+}
+
 std::vector<std::string> summary_row(const RunSummary& run, const std::vector<std::string>& findings) {
   const RunResult& result = run.result;
   std::vector<std::string> row = {
@@ -141,7 +144,7 @@ std::string summary_text(const ExperimentConfig& config, const std::vector<RunSu
   if (problem.best_hypervolume) title += "; best hypervolume " + rounded_text(*problem.best_hypervolume);
   const bool seeks_front = problem.aims && problem.aims->seeks_front();
   if (problem.optimum) title += "; optimum " + rounded_text(problem.optimum->value);
-  SummaryRows rows = {{"algorithm", "seed", "status", "rounds", "evaluations",
+  SummaryRows rows = {{"algorithm", "seed", "status", batches_heading(config), "evaluations",
                        seeks_front ? "hypervolume" : "best " + problem.objective_name, "overhead"}};
   for (const ConfiguredAlgorithm& algorithm : config.algorithms)
     add_algorithm_rows(algorithm.label, runs, rows);

@@ -26,4 +26,7 @@ std::string summary_text(const ExperimentConfig& config, const std::vector<RunSu
 /// Such as "yield = 81.2 ± 0.7 (the noise is about 2.1)".
 std::string recommendation_text(const Recommendation& recommendation, const Problem& problem);
 
+/// That of the column which counts the entries of a trace.
+std::string batches_heading(const ExperimentConfig& config);
+
 }  // namespace sober

@@ -45,6 +45,7 @@ RunResult RunResult::of(const RunDescription& run) {
   RunResult result;
   if (run.aims) result.front.emplace(run.aims);
   if (!run.given) return result;
+  result.has_given_success = !run.given->rows_with(Results::Status::done).empty();
   add_to_best(result, round_of_results(*run.given, contending_rows(*run.given)), run.goal);
   if (result.front) result.hypervolume = result.front->hypervolume();
   return result;

@@ -111,11 +111,13 @@ struct RunResult {
   Index initial_evaluations = 0;
   /// The run's clock, which stands still between two starts.
   double elapsed_seconds = 0;
+  bool has_given_success = false;
 
   /// Before any round. Given results count for the best and the front, but not as evaluations.
   static RunResult of(const RunDescription& run);
   void add(const Iteration& iteration, Goal goal);
-  [[nodiscard]] bool has_success() const { return evaluations > failures; }
+  [[nodiscard]] bool has_own_success() const { return evaluations > failures; }
+  [[nodiscard]] bool has_success() const { return has_own_success() || has_given_success; }
 };
 
 struct Trace {

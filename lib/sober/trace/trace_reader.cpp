@@ -123,7 +123,7 @@ void read_trace_points(const Json& json, const Space& space, Trace& trace) {
 bool has_rounds_to_keep(const Trace& trace) {
   const RunResult& result = trace.result;
   const bool is_broken = result.status == RunStatus::failed && result.failures > 0;
-  return result.has_success() || (trace.run.given && !trace.iterations.empty() && !is_broken);
+  return result.has_own_success() || (trace.run.given && !trace.iterations.empty() && !is_broken);
 }
 
 Trace read_trace_file(const std::filesystem::path& file, const RunDescription* wanted, const Space* space) {

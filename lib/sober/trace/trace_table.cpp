@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "sober/tables/cell_text.hpp"
 #include "sober/tables/csv_writer.hpp"
 #include "sober/tables/results_table.hpp"
 #include "sober/trace/trace_json.hpp"
@@ -47,7 +48,7 @@ void write_trace_rows(CsvWriter& writer, const Json& round, const std::vector<st
 }  // namespace
 
 bool is_named_like_trace(const std::filesystem::path& file) {
-  const std::string name = file.filename().string();
+  const std::string name = folded_name(file.filename().string());
   return name.ends_with(".json") || name.ends_with(".json.old");
 }
 
