@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 """Compare `schedule: async` with `rounds` on 16 workers, where one evaluation in eight is ten times as slow:
-how busy the workers are, how long a run takes, and its regret. Prints the tables of docs/runs.md."""
+how busy the workers are, how long a run takes, and log10 of its regret after so many evaluations.
+Prints the tables of docs/runs.md."""
 
 import argparse
 import json
@@ -19,6 +20,8 @@ from sober_plots.traces import read_trace
 WORKERS = 16
 # Below it, a regret is rounding.
 LEAST_REGRET = 1e-12
+# Both schedules come near that in the end, so regrets are also compared on the way.
+BUDGET_PARTS = (8, 4, 2, 1)
 
 # A hash of the evaluation's place decides whether it is slow, so that slowness says nothing of its value.
 SIMULATOR = """
@@ -62,8 +65,13 @@ PROBLEMS: dict[str, tuple[str, list[dict[str, Any]]]] = {
 class Figures:
     seconds: float
     busy_share: float
-    log_regret: float
+    # Among the first points to be chosen, for each of BUDGET_PARTS.
+    log_regrets: list[float]
     refills: int
+
+
+def budgets(options: argparse.Namespace) -> list[int]:
+    return [WORKERS * (1 + options.iterations // part) for part in BUDGET_PARTS]
 
 
 def measure(options: argparse.Namespace, problem: str, schedule: str, seed: int, fast: float) -> Figures:
@@ -92,8 +100,9 @@ def measure(options: argparse.Namespace, problem: str, schedule: str, seed: int,
         seconds = time.monotonic() - start
         trace = read_trace(folder / f"out/sober/seed-{seed}.json").document
         slept = sum(map(float, (folder / "slept").read_text().split()))
-    regret = max(trace["result"]["best_value"], LEAST_REGRET)
-    return Figures(seconds, slept / WORKERS / seconds, math.log10(regret), len(trace["iterations"]) - 1)
+    values = [value for entry in trace["iterations"] for value in entry["values"]]
+    regrets = [math.log10(max(min(values[:count]), LEAST_REGRET)) for count in budgets(options)]
+    return Figures(seconds, slept / WORKERS / seconds, regrets, len(trace["iterations"]) - 1)
 
 
 def spread(values: list[float], form: str) -> str:
@@ -109,8 +118,8 @@ def compare(options: argparse.Namespace, problem: str) -> None:
                 for seed in range(options.seeds)]
         cells = [problem, f"`{schedule}`", spread([run.seconds for run in runs[:timed]], "{:.0f}"),
                  spread([run.busy_share for run in runs[:timed]], "{:.0%}"),
-                 spread([run.refills for run in runs], "{:.0f}").split()[0],
-                 spread([run.log_regret for run in runs], "{:.1f}")]
+                 f"{statistics.median(run.refills for run in runs):.0f}",
+                 *(spread([run.log_regrets[k] for run in runs], "{:.1f}") for k in range(len(BUDGET_PARTS)))]
         print("| " + " | ".join(cells) + " |", flush=True)
 
 
@@ -124,7 +133,8 @@ def main() -> None:
     options = parser.parse_args()
     if options.seeds < 1 or options.iterations < 0 or not options.fast >= 0:
         parser.error("--seeds must be at least 1, and --iterations and --fast at least 0")
-    print("| Problem | Schedule | Seconds | Busy | Batches | log10 regret |\n|---|---|---|---|---|---|")
+    columns = ["Problem", "Schedule", "Seconds", "Busy", "Batches", *(f"After {count}" for count in budgets(options))]
+    print("| " + " | ".join(columns) + " |\n" + "|---" * len(columns) + "|")
     with errors_reported(parser):
         for problem in options.problems:
             compare(options, problem)
