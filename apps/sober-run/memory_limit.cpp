@@ -3,10 +3,8 @@
 #include <fmt/format.h>
 #include <malloc.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <array>
 #include <climits>
 #include <cstddef>
@@ -15,6 +13,7 @@
 
 #include "log.hpp"
 #include "sober/core/error.hpp"
+#include "sober/core/memory_bounds.hpp"
 #include "sober/core/parallel.hpp"
 
 // Not in OpenBLAS's headers. A buffer that is freed stays mapped, for the next caller.
@@ -35,14 +34,6 @@ bool was_restarted(char** environment) {
          std::string_view(environment[0]) == kRestartVariables[0];
 }
 
-rlim_t memory_limit() {
-  rlimit space = {RLIM_INFINITY, RLIM_INFINITY};
-  rlimit data = space;
-  getrlimit(RLIMIT_AS, &space);
-  getrlimit(RLIMIT_DATA, &data);
-  return std::min(space.rlim_cur, data.rlim_cur);
-}
-
 bool has_room_for(std::size_t bytes) {
   void* block =
       mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
@@ -52,7 +43,7 @@ bool has_room_for(std::size_t bytes) {
 }  // namespace
 
 void restart_if_memory_is_limited(char** arguments, char** environment) {
-  if (memory_limit() == RLIM_INFINITY || was_restarted(environment)) return;
+  if (!process_memory_limit() || was_restarted(environment)) return;
   // setenv would be undone, as the C library has yet to take up the environment.
   std::vector<const char*> variables(kRestartVariables.begin(), kRestartVariables.end());
   for (char** variable = environment; *variable != nullptr; ++variable) variables.push_back(*variable);
@@ -68,9 +59,10 @@ void restore_environment() {
 }
 
 void fit_threads_to_memory_limit() {
-  if (memory_limit() == RLIM_INFINITY) return;
+  const auto bytes = process_memory_limit();
+  if (!bytes) return;
   const std::string limit =
-      fmt::format("memory is limited to {} MiB (ulimit -v or -d)", memory_limit() >> 20);
+      fmt::format("memory is limited to {} MiB (ulimit -v or -d)", *bytes >> 20);
   if (!has_room_for(kBytesPerThread)) {
     throw RunError(
         fmt::format("{}, which leaves less than the {} MiB that linear algebra needs. Raise the limit.",

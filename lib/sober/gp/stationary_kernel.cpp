@@ -5,13 +5,27 @@
 
 #include "sober/core/linalg.hpp"
 #include "sober/core/random.hpp"
+#include "sober/core/selection.hpp"
 
 namespace sober {
 namespace {
 
+// With more features than this, most are likely to be levels that none of the points has.
+constexpr Index kMostDenseFeatures = 1000;
+
+// The rows that are not 0 throughout. The others add nothing to a product.
+Indices used_features(const MatrixView& features) {
+  Vector sums = Vector::Zero(features.rows());
+  for (Index j = 0; j < features.cols(); ++j) sums += features.col(j).cwiseAbs();
+  Indices used = first_indices(features.rows());
+  std::erase_if(used, [&](Index i) { return sums[i] == 0; });
+  return used;
+}
+
 Matrix divide_by_lengths(Matrix features, const Indices& groups, const Vector& log_lengths) {
   Vector factors(features.rows());
-  for (Index i = 0; i < factors.size(); ++i) factors[i] = std::exp(-log_lengths[groups[i]]);
+  for (Index i = 0; i < factors.size(); ++i)
+    factors[i] = i > 0 && groups[i] == groups[i - 1] ? factors[i - 1] : std::exp(-log_lengths[groups[i]]);
   features.array().colwise() *= factors.array();
   return features;
 }
@@ -32,7 +46,12 @@ class StationaryKernel final : public Kernel {
 
   void cross(const MatrixView& a, const MatrixView& b, Eigen::Ref<Matrix> out) const override {
     const Index features = a.rows() - 1;
-    add_inner_products(out, a.topRows(features), b.topRows(features), 1, 0);
+    const Indices used = features > kMostDenseFeatures ? used_features(a.topRows(features)) : Indices();
+    if (!used.empty() && 2 * std::ssize(used) < features) {
+      add_inner_products(out, rows(a, used), rows(b, used), 1, 0);
+    } else {
+      add_inner_products(out, a.topRows(features), b.topRows(features), 1, 0);
+    }
     simd::radial(shape_, out, Vector(a.row(features).transpose()), Vector(b.row(features).transpose()));
   }
 
@@ -77,13 +96,16 @@ std::shared_ptr<const Kernel> StationaryFamily::kernel(const Vector& parameters)
 }
 
 std::function<Gram(const Vector&)> StationaryFamily::gram(const MatrixView& points) const {
-  return [this, features = encoding_.features(points)](const Vector& parameters) {
-    Matrix scaled = divide_by_lengths(features, encoding_.groups, parameters);
+  const Matrix all = encoding_.features(points);
+  Indices used = all.rows() > kMostDenseFeatures ? used_features(all) : Indices();
+  if (used.empty()) used = first_indices(all.rows());
+  return [this, features = rows(all, used), groups = indices_at(encoding_.groups, used)](const Vector& parameters) {
+    Matrix scaled = divide_by_lengths(features, groups, parameters);
     const Vector norms = column_squared_norms(scaled);
     Matrix values = inner_products(scaled, scaled);
     Matrix slopes(values.rows(), values.cols());
     simd::radial(shape_, values, norms, norms, &slopes);
-    auto gradient = [this, scaled = std::move(scaled), slopes = std::move(slopes)](const Matrix& weights) {
+    auto gradient = [this, groups, scaled = std::move(scaled), slopes = std::move(slopes)](const Matrix& weights) {
       // With G = W ∘ dk/d(r²), a feature z adds −2 Σ G_ij (z_i − z_j)² = 4 (zᵀ G z − Σ_i z_i² Σ_j G_ij).
       const Matrix weighted = weights.cwiseProduct(slopes);
       const Vector sums = transposed_times(weighted, Vector::Ones(weighted.rows()));
@@ -91,7 +113,7 @@ std::function<Gram(const Vector&)> StationaryFamily::gram(const MatrixView& poin
       Vector result = Vector::Zero(encoding_.group_count());
       for (Index j = 0; j < scaled.cols(); ++j) {
         for (Index i = 0; i < scaled.rows(); ++i) {
-          result[encoding_.groups[i]] += 4 * scaled(i, j) * (mixed(i, j) - scaled(i, j) * sums[j]);
+          result[groups[i]] += 4 * scaled(i, j) * (mixed(i, j) - scaled(i, j) * sums[j]);
         }
       }
       return result;

@@ -1,7 +1,11 @@
 #include "sober/model/fitted_model.hpp"
 
+#include <fmt/format.h>
+
 #include <utility>
 
+#include "sober/core/error.hpp"
+#include "sober/core/memory_bounds.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/space/outside_points.hpp"
@@ -15,6 +19,21 @@ constexpr double kQuantileOfFailure = 0.1;
 // Of each side. The model's best is nearly always among them, and finding a legal point near one can be
 // costly.
 constexpr Index kMostBarPoints = 100;
+
+// Twice what `model_points` may be set to. An exact GP of so many takes 26 GB.
+constexpr Index kMostModelledResults = 40'000;
+
+// At its peak, an exact GP holds two square matrices of doubles, and a rough one a triangle of floats.
+void refuse_oversized_model(Index size, Precision precision) {
+  const double bytes = (precision == Precision::exact ? 16.0 : 2.0) * static_cast<double>(size * size);
+  const auto usable = static_cast<double>(most_usable_bytes());
+  if (size <= kMostModelledResults && bytes <= usable) return;
+  const std::string cause = size > kMostModelledResults
+                                ? fmt::format("is over the limit of {}", kMostModelledResults)
+                                : fmt::format("needs {:.1f} GB, and there are {:.1f}", bytes / 1e9, usable / 1e9);
+  throw InputError(fmt::format(
+      "a model of {} results {}. Set the algorithm's model_points, as in --set algorithms.0.model_points=2000", size, cause));
+}
 
 Vector extra_noise_of(const TrainingData& data, const Indices& positions) {
   return data.extra_noise.size() > 0 ? entries(data.extra_noise, positions) : Vector();
@@ -69,6 +88,7 @@ const Surrogate& FittedModel::surrogate() const {
 
 FittedModel fit_model(const TrainingData& data, const std::vector<Hypothesis>& hypotheses,
                       const Conditioning& conditioning, Rng& rng) {
+  refuse_oversized_model(std::ssize(data.modelled), conditioning.precision);
   const Matrix fit_points = columns(data.points, data.fitted);
   std::vector<Minimum> fits(hypotheses.size());
   parallel_for(std::ssize(hypotheses), [&](Index k) {

@@ -24,6 +24,11 @@ constexpr double kResolutionMargin = 10;
 // As many spare points as wanted ones, and a few more for a small batch.
 constexpr Index kExtraSparePoints = 4;
 
+// Recombination costs the cube of the number of points. Beyond this many, each part of the support gets a small
+// rule of its own. Together they keep the weights' sum, and their errors average out.
+constexpr Index kMostRecombinedAtOnce = 1000;
+constexpr Index kPointsOfRecombinedPart = 100;
+
 // One call of select_by_quadrature.
 class RuleFinder {
  public:
@@ -43,14 +48,13 @@ class RuleFinder {
     const Vector heavy = (weights_.array() > kLeastCandidateWeight).select(weights_, 0);
     const QuadratureRule support =
         compress(heavy, std::max(step_.support, kLeastSupportAPoint * count_), rng);
-    const Candidates kept = candidates_.subset(support.points);
-    report_.target_points = kept.points;
+    report_.target_points = columns(candidates_.points, support.points);
     report_.target_weights = support.weights / support.weights.sum();
     const auto uses = [&](QuadratureKind kind) {
       return !plain && (step_.kind == kind || step_.kind == QuadratureKind::automatic);
     };
     if (uses(QuadratureKind::recombination) || uses(QuadratureKind::mixed))
-      rules.push_back(recombined(support, kept, rng));
+      rules.push_back(recombined_in_parts(support, rng));
     if (uses(QuadratureKind::thinning)) rules.push_back(thinned(heavy, rng));
     if (!plain && step_.kind == QuadratureKind::greedy) {
       const Stopwatch stopwatch;
@@ -61,21 +65,36 @@ class RuleFinder {
   }
 
  private:
-  QuadratureRule recombined(const QuadratureRule& support, const Candidates& kept, Rng& rng) {
+  QuadratureRule recombined_in_parts(const QuadratureRule& support, Rng& rng) {
+    const Index most = count_ > kMostRecombinedAtOnce ? kPointsOfRecombinedPart : count_;
+    std::vector<double> weights;
+    const Indices picks = pick_in_parts(
+        std::ssize(support.points), count_, most, [&](const Indices& dealt, Index wanted) {
+          if (dealt.empty()) return Indices();
+          const QuadratureRule rule =
+              recombined({indices_at(support.points, dealt), entries(support.weights, dealt)}, wanted, rng);
+          weights.insert(weights.end(), rule.weights.begin(), rule.weights.end());
+          return rule.points;
+        });
+    return {indices_at(support.points, picks), from_list(weights)};
+  }
+
+  // The rule's points are positions in `support`.
+  QuadratureRule recombined(const QuadratureRule& support, Index count, Rng& rng) {
     Stopwatch stopwatch;
+    const Candidates kept = candidates_.subset(support.points);
     const Matrix landmarks = columns(
         kept.points, draw_distinct(support.weights,
-                                   std::max(step_.landmarks, part_of(count_, kLeastLandmarksAPoint)), rng));
-    const Matrix basis = nystrom_basis(model_.covariance(landmarks, landmarks), count_ - 1,
+                                   std::max(step_.landmarks, part_of(count, kLeastLandmarksAPoint)), rng));
+    const Matrix basis = nystrom_basis(model_.covariance(landmarks, landmarks), count - 1,
                                        kResolutionMargin * model_.resolution());
     const Matrix functions = model_.project(landmarks, basis, kept.points);
-    report_.test_function_seconds = stopwatch.lap();
+    report_.test_function_seconds += stopwatch.lap();
 
     const Vector objective =
         step_.worth.size() > 0 ? entries(step_.worth, support.points) : objective_at(kept);
     QuadratureRule rule = recombine(functions, support.weights, objective);
-    for (Index& point : rule.points) point = support.points[point];
-    report_.recombination_seconds = stopwatch.lap();
+    report_.recombination_seconds += stopwatch.lap();
     return rule;
   }
 

@@ -31,6 +31,30 @@ void add_normal_log_prior(const Variable& variable, const MatrixView& points, In
   }
 }
 
+/// The continuous variables on a linear scale with a flat prior. They are converted here as Variable would, to the
+/// last bit, but several times as fast.
+struct PlainRanges {
+  struct Range {
+    Index position;
+    double low;
+    double high;
+  };
+
+  explicit PlainRanges(const std::vector<Variable>& variables) {
+    for (Index i = 0; i < std::ssize(variables); ++i) {
+      const Variable& variable = variables[i];
+      if (variable.is_discrete() || variable.ladder || variable.log_scale || variable.normal || variable.is_fixed()) {
+        others.push_back(i);
+      } else {
+        ranges.push_back({i, variable.low, variable.high});
+      }
+    }
+  }
+
+  std::vector<Range> ranges;
+  Indices others;
+};
+
 }  // namespace
 
 Space::Space(std::vector<Variable> variables, std::vector<LinearConstraint> constraints,
@@ -171,9 +195,10 @@ Vector Space::log_prior(const MatrixView& points) const {
 
 Matrix Space::to_unit(const MatrixView& points) const {
   Matrix units = points;
-  for (Index i = 0; i < dimension(); ++i) {
-    if (!variable(i).is_ordered()) continue;
-    for (Index j = 0; j < units.cols(); ++j) units(i, j) = variable(i).to_unit(units(i, j));
+  const PlainRanges plain(variables_);
+  for (Index j = 0; j < units.cols(); ++j) {
+    for (const auto& [i, low, high] : plain.ranges) units(i, j) = (units(i, j) - low) / (high - low);
+    for (const Index i : plain.others) units(i, j) = variable(i).to_unit(units(i, j));
   }
   return units;
 }
@@ -187,7 +212,14 @@ Matrix Space::from_unit(const MatrixView& units) const {
 
 Matrix Space::clamped_from_unit(const MatrixView& units) const {
   Matrix points = units;
-  for (Index i = 0; i < dimension(); ++i) {
+  const PlainRanges plain(variables_);
+  for (Index j = 0; j < points.cols(); ++j) {
+    for (const auto& [i, low, high] : plain.ranges) {
+      const double unit = points(i, j);
+      points(i, j) = unit <= 0 ? low : unit >= 1 ? high : std::clamp(low + unit * (high - low), low, high) + 0.0;
+    }
+  }
+  for (const Index i : plain.others) {
     // A level that is drawn is legal already, but one that comes from an old result need not be.
     if (!variable(i).is_ordered() &&
         variable(i).level_count() == static_cast<double>(variable(i).known_levels()))

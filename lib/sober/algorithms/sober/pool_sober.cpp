@@ -59,8 +59,9 @@ Candidates pool_target(const Request& request, const FittedModel& model, const T
   Matrix points = best_rows_by_mean(
       request, posterior, std::max({options.candidates, kLeastRowsPerPick * request.batch_size, kept}));
   Indices positions = pool_positions(points);
-  std::erase_if(positions,
-                [&](Index position) { return (chosen.array() == static_cast<double>(position)).any(); });
+  Indices taken = pool_positions(chosen);
+  std::ranges::sort(taken);
+  std::erase_if(positions, [&](Index position) { return std::ranges::binary_search(taken, position); });
   points = pool_points(positions);
   Candidates candidates{points, Vector::Zero(points.cols()), {}};
   target(candidates);

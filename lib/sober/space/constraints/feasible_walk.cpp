@@ -7,6 +7,8 @@ namespace sober {
 namespace {
 
 constexpr Index kMostTradingPartners = 6;
+// Each move holds its effect on every row. Where many long rows would give more trades than this, a random part is kept.
+constexpr double kMostTradingMoves = 10'000;
 constexpr int kLargestWholeMultiple = 1000;
 constexpr int kMostSliceShrinks = 60;
 // An endless chord is cut to this many widths of its leader's prior.
@@ -55,18 +57,20 @@ FeasibleWalk::FeasibleWalk(const Polytope& polytope, const Elimination& eliminat
     add_move(directions.col(f), free[f]);
   }
   const std::vector<Move> singles = moves_;
+  const auto terms = static_cast<double>((polytope.normals.array() != 0).count());
+  const double share = kMostTradingMoves / (kMostTradingPartners * terms);
   for (Index row = 0; row < polytope.row_count(); ++row) {
-    if (!polytope.is_equality[row]) add_trades(directions, free, polytope.normals.col(row), rng);
+    if (!polytope.is_equality[row]) add_trades(directions, free, polytope.normals.col(row), share, rng);
   }
   for (const Index pivot : elimination.pivots)
-    add_trades(directions, free, Vector::Unit(polytope.size(), pivot), rng);
+    add_trades(directions, free, Vector::Unit(polytope.size(), pivot), 1, rng);
   // Only single moves change an inequality's sum, so they must not be crowded out.
   const std::size_t trades = moves_.size() - singles.size();
   for (std::size_t copies = singles.size(); !singles.empty() && 2 * copies < trades; copies += singles.size())
     moves_.insert(moves_.end(), singles.begin(), singles.end());
 }
 
-void FeasibleWalk::add_trades(const Matrix& directions, const Indices& free, const Vector& normal, Rng& rng) {
+void FeasibleWalk::add_trades(const Matrix& directions, const Indices& free, const Vector& normal, double share, Rng& rng) {
   Changes effects;
   for (Index f = 0; f < directions.cols(); ++f) {
     const double effect = effect_on_row(normal, directions.col(f));
@@ -76,7 +80,7 @@ void FeasibleWalk::add_trades(const Matrix& directions, const Indices& free, con
   for (const auto& [f, effect] : effects) {
     for (const Index partner : rng.subset(count, std::min(count, kMostTradingPartners))) {
       const auto [g, other_effect] = effects[partner];
-      if (g == f) continue;
+      if (g == f || (share < 1 && rng.uniform() > share)) continue;
       Vector direction = directions.col(f) - (effect / other_effect) * directions.col(g);
       for (Index i = 0; i < direction.size(); ++i) {
         if (std::abs(direction[i]) <= kRoundingShare * std::abs(directions(i, f))) direction[i] = 0;

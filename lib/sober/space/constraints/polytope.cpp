@@ -13,6 +13,12 @@ constexpr double kSmoothRowTolerance = 1e-10;
 constexpr double kDiscreteRowTolerance = 1e-14;
 // A value near 0 still carries the rounding errors of the larger ones that it was worked out from.
 constexpr double kLeastMagnitudeShare = 1e-3;
+// In a larger set, each row is summed in the quicker way: by its few terms, or as a whole vector.
+constexpr Index kMostVariablesOfSmallSet = 100;
+
+bool is_short_row(const Polytope& polytope, Index row) {
+  return 4 * std::ssize(polytope.members_of[row]) < polytope.size();
+}
 
 }  // namespace
 
@@ -45,7 +51,7 @@ Polytope::Polytope(const std::vector<Variable>& all, const std::vector<LinearCon
     if (!full.row(i).isZero(0)) positions.push_back(i);
   }
   const Index count = std::ssize(positions);
-  low = high = widths = Vector(count);
+  low = high = widths = least_sizes = Vector(count);
   normals.resize(count, row_count());
   is_smooth.assign(row_count(), false);
   rows_of.resize(count);
@@ -56,6 +62,7 @@ Polytope::Polytope(const std::vector<Variable>& all, const std::vector<LinearCon
     high[i] = variable.high;
     widths[i] = variable.from_unit(1) - variable.from_unit(0);
     if (is_discrete(i)) widths[i] = std::max(widths[i], 1.0);
+    least_sizes[i] = variable.log_scale || is_discrete(i) ? 0 : kLeastMagnitudeShare * widths[i];
     for (Index row = 0; row < row_count(); ++row) {
       normals(i, row) = full(positions[i], row);
       if (normals(i, row) == 0) continue;
@@ -67,16 +74,21 @@ Polytope::Polytope(const std::vector<Variable>& all, const std::vector<LinearCon
 }
 
 double Polytope::excess(Index row, const Vector& x) const {
-  const double difference = normals.col(row).dot(x) - bounds[row];
+  double sum = 0;
+  if (size() > kMostVariablesOfSmallSet && is_short_row(*this, row)) {
+    for (const Index i : members_of[row]) sum += normals(i, row) * x[i];
+  } else {
+    sum = normals.col(row).dot(x);
+  }
+  const double difference = sum - bounds[row];
   return is_equality[row] ? std::abs(difference) : difference;
 }
 
 double Polytope::magnitude(Index row, const Vector& x) const {
   double sum = std::abs(bounds[row]);
-  for (const Index i : members_of[row]) {
-    const double least = variables[i].log_scale || is_discrete(i) ? 0 : kLeastMagnitudeShare * widths[i];
-    sum += std::abs(normals(i, row)) * std::max(std::abs(x[i]), least);
-  }
+  if (size() > kMostVariablesOfSmallSet && !is_short_row(*this, row))
+    return sum + normals.col(row).cwiseAbs().dot(x.cwiseAbs().cwiseMax(least_sizes));
+  for (const Index i : members_of[row]) sum += std::abs(normals(i, row)) * std::max(std::abs(x[i]), least_sizes[i]);
   return sum;
 }
 

@@ -46,6 +46,8 @@ struct Polytope {
   /// Where `normals` is not 0: the rows of each variable, and the variables of each row.
   std::vector<Indices> rows_of;
   std::vector<Indices> members_of;
+  /// What each variable counts for in a row's magnitude, at least.
+  Vector least_sizes;
 };
 
 }  // namespace sober
