@@ -42,10 +42,10 @@ def measured(points: list[list[float]]) -> list[list[float]]:
     return [[*point, value(point)] for point in points]
 
 
-def linear_rule(variables: int) -> str:
-    """It holds where no variable is above 0.5, and cuts off about a tenth of the cube."""
-    weights = {name: random.randint(1, 5) for name in random.sample(names(variables), 5)}
-    return " + ".join(f"{weight} * {name}" for name, weight in weights.items()) + f" <= {0.7 * sum(weights.values()):g}"
+def linear_rule(terms: int) -> str:
+    """On 200 variables. It holds where none is above a quarter, so most draws break many such rules."""
+    weights = {name: random.randint(1, 9) for name in random.sample(names(200), terms)}
+    return " + ".join(f"{weight} * {name}" for name, weight in weights.items()) + f" <= {sum(weights.values()) / 4}"
 
 
 def main(folder: Path) -> None:
@@ -64,17 +64,22 @@ def main(folder: Path) -> None:
     candidates = draws(200_000, 6)
     write_table(folder / "candidates.csv", names(6), candidates)
     pool = {"name": "pool", "file": "candidates.csv", "features": names(6)}
-    case("pool", "A batch of 10,000 from a pool of 200,000", pool, names(6), measured(candidates[:RESULTS]),
-         batch_size=10_000)
+    case("pool", "A batch of 10,000 from a pool of 200,000 rows of 6 features", pool, names(6),
+         measured(candidates[:RESULTS]), batch_size=10_000)
 
     case("lfi", "`sober-lfi` with 100,000 results", six, names(6), measured(draws(100_000, 6)),
          algorithms=["sober-lfi"])
-    case("variables", "1,000 variables", {"variables": continuous(1000)}, names(1000), measured(draws(RESULTS, 1000)))
+    case("variables", "1,000 continuous variables", {"variables": continuous(1000)}, names(1000),
+         measured(draws(RESULTS, 1000)))
 
-    for count in (20, 200):
-        ruled = {"variables": continuous(count), "constraints": [linear_rule(count) for _ in range(200)]}
-        case(f"constraints_{count}", f"200 linear constraints on {count} variables", ruled, names(count),
-             measured(draws(RESULTS, count, 0.5)))
+    integers = [{**variable, "type": "integer", "high": 100} for variable in continuous(1000)]
+    counts = [[*(round(100 * x) for x in point), value(point)] for point in draws(RESULTS, 1000)]
+    case("integers", "1,000 integer variables", {"variables": integers}, names(1000), counts)
+
+    for terms in (5, 200):
+        ruled = {"variables": continuous(200), "constraints": [linear_rule(terms) for _ in range(200)]}
+        case(f"constraints_{terms}", f"200 linear constraints of {terms} terms, on 200 variables", ruled, names(200),
+             measured(draws(RESULTS, 200, 0.25)))
 
     levels = {f"L{i}": random.random() for i in range(10_000)}
     category = {"name": "kind", "type": "categorical", "values": list(levels)}

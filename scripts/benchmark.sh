@@ -1,5 +1,5 @@
 #!/bin/bash
-# Usage: scripts/benchmark.sh [runs | long | distilled | tasks | rules | pools | speed]...
+# Usage: scripts/benchmark.sh [runs | long | distilled | tasks | rules | pools | limits | speed]...
 # Prints the Markdown tables of docs/performance.md, or those named. Nothing else should be running.
 #   runs       median overhead and memory of three seeds of the shipped configs; one without its public data is left out
 #   long       rounds 15 and 150 of Ackley, with the writing of the trace
@@ -7,6 +7,7 @@
 #   tasks      two calls of `suggest`, and 1,000 trivial commands
 #   rules      one suggestion on a bench with every kind of variable and rule
 #   pools      a round on generated pools of up to 2 million fingerprints
+#   limits     CPU time on one thread within 4 GB, for the largest batches and spaces
 #   speed      hot kernels against DGEMM, time by phase, and growth with size
 # SOBER_BUILD names a build folder to use as it is, in place of building.
 set -euo pipefail
@@ -15,11 +16,11 @@ source "$(dirname "$0")/common.sh"
 export LC_ALL=C
 
 parts=("$@")
-((${#parts[@]})) || parts=(runs long distilled tasks rules pools speed)
+((${#parts[@]})) || parts=(runs long distilled tasks rules pools limits speed)
 for part in "${parts[@]}"; do
   case $part in
     -h | --help) usage && exit ;;
-    runs | long | distilled | tasks | rules | pools | speed) ;;
+    runs | long | distilled | tasks | rules | pools | limits | speed) ;;
     *) die 2 "unknown part '$part'; see --help" ;;
   esac
 done
@@ -119,6 +120,22 @@ print_pools() {
   for rows in 200000 1000000 2000000; do
     "$build/benchmarks/large_pool" "$rows" |
       awk '{ figure[$1] = $2 } END { printf "| %d | %.1f | %d |\n", figure["rows"], figure["seconds"], figure["peak_megabytes"] }'
+  done
+}
+
+print_limits() {
+  local name title results
+  printf '| Input | CPU seconds | Peak memory, MB | Exit status |\n|---|---|---|---|\n'
+  "$python" "$root/benchmarks/limit_cases.py" "$scratch" >"$scratch/cases"
+  while IFS=$'\t' read -r name title; do
+    (ulimit -v 4000000 && /usr/bin/time -o "$scratch/time" -f '%U %S %M %x' "$build/sober-run" suggest \
+      "$scratch/$name.yaml" --results "$scratch/$name.csv" --threads 1 --quiet >/dev/null) || true
+    awk -v row="$title" 'END { printf "| %s | %.1f | %d | %d |\n", row, $1 + $2, $3 / 1024, $4 }' "$scratch/time"
+  done <"$scratch/cases"
+  for results in 500 5000; do
+    "$build/benchmarks/large_pool" 200000 "$results" 10000 1 |
+      awk -v row="A batch of 10,000 from 200,000 fingerprints, $results results" '{ figure[$1] = $2 }
+        END { printf "| %s | %.1f | %d | 0 |\n", row, figure["cpu_seconds"], figure["peak_megabytes"] }'
   done
 }
 

@@ -61,8 +61,7 @@ void restore_environment() {
 void fit_threads_to_memory_limit() {
   const auto bytes = process_memory_limit();
   if (!bytes) return;
-  const std::string limit =
-      fmt::format("memory is limited to {} MiB (ulimit -v or -d)", *bytes >> 20);
+  const std::string limit = fmt::format("memory is limited to {} MiB (ulimit -v or -d)", *bytes >> 20);
   if (!has_room_for(kBytesPerThread)) {
     throw RunError(
         fmt::format("{}, which leaves less than the {} MiB that linear algebra needs. Raise the limit.",

@@ -6,6 +6,7 @@
 #include <csignal>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "support/commands.hpp"
 #include "support/mentions.hpp"
@@ -96,6 +97,20 @@ TEST_CASE("ulimit -v: under any limit it runs or says why not, and commands get 
   const ProgramResult wide = run_within(2'000'000);
   CHECK(wide.status == 0);
   CHECK(wide.errors.find("threads") == std::string::npos);
+}
+
+TEST_CASE("ulimit -v: a model that cannot fit is refused, and the setting that is named helps") {
+  const CommandFolder folder("", 4);
+  std::string results = "x,value\n";
+  for (int j = 0; j < 10'000; ++j) results += std::to_string(j / 1e4) + "," + std::to_string(j % 97) + "\n";
+  folder.write("results.csv", results);
+  std::vector<std::string> arguments = {"suggest",   "c.yaml", "--results", "results.csv",
+                                        "--threads", "1",      "--set",     "algorithms=[sober-lfi]"};
+  const ProgramResult refused = run_program(folder, arguments, {.address_space = 1'000'000'000});
+  CHECK(refused.status == 2);
+  check_mentions(refused.errors, {"needs 1.6 GB, and there are 1.0", "--set algorithms.0.model_points="});
+  arguments.insert(arguments.end(), {"--set", "algorithms.0.model_points=100"});
+  CHECK(run_program(folder, arguments, {.address_space = 1'000'000'000}).status == 0);
 }
 #endif
 

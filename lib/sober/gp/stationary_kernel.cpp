@@ -99,13 +99,15 @@ std::function<Gram(const Vector&)> StationaryFamily::gram(const MatrixView& poin
   const Matrix all = encoding_.features(points);
   Indices used = all.rows() > kMostDenseFeatures ? used_features(all) : Indices();
   if (used.empty()) used = first_indices(all.rows());
-  return [this, features = rows(all, used), groups = indices_at(encoding_.groups, used)](const Vector& parameters) {
+  return [this, features = rows(all, used),
+          groups = indices_at(encoding_.groups, used)](const Vector& parameters) {
     Matrix scaled = divide_by_lengths(features, groups, parameters);
     const Vector norms = column_squared_norms(scaled);
     Matrix values = inner_products(scaled, scaled);
     Matrix slopes(values.rows(), values.cols());
     simd::radial(shape_, values, norms, norms, &slopes);
-    auto gradient = [this, groups, scaled = std::move(scaled), slopes = std::move(slopes)](const Matrix& weights) {
+    auto gradient = [this, groups, scaled = std::move(scaled),
+                     slopes = std::move(slopes)](const Matrix& weights) {
       // With G = W ∘ dk/d(r²), a feature z adds −2 Σ G_ij (z_i − z_j)² = 4 (zᵀ G z − Σ_i z_i² Σ_j G_ij).
       const Matrix weighted = weights.cwiseProduct(slopes);
       const Vector sums = transposed_times(weighted, Vector::Ones(weighted.rows()));

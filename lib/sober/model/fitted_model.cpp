@@ -28,11 +28,14 @@ void refuse_oversized_model(Index size, Precision precision) {
   const double bytes = (precision == Precision::exact ? 16.0 : 2.0) * static_cast<double>(size * size);
   const auto usable = static_cast<double>(most_usable_bytes());
   if (size <= kMostModelledResults && bytes <= usable) return;
-  const std::string cause = size > kMostModelledResults
-                                ? fmt::format("is over the limit of {}", kMostModelledResults)
-                                : fmt::format("needs {:.1f} GB, and there are {:.1f}", bytes / 1e9, usable / 1e9);
-  throw InputError(fmt::format(
-      "a model of {} results {}. Set the algorithm's model_points, as in --set algorithms.0.model_points=2000", size, cause));
+  const std::string cause =
+      size > kMostModelledResults
+          ? fmt::format("is over the limit of {}", kMostModelledResults)
+          : fmt::format("needs {:.1f} GB, and there are {:.1f}", bytes / 1e9, usable / 1e9);
+  throw InputError(
+      fmt::format("a model of {} results {}. Set the algorithm's model_points, as in --set "
+                  "algorithms.0.model_points=2000",
+                  size, cause));
 }
 
 Vector extra_noise_of(const TrainingData& data, const Indices& positions) {

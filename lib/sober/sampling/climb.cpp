@@ -12,7 +12,8 @@ namespace sober {
 namespace {
 
 constexpr Index kContinuousEvaluations = 30;
-// A gradient or a discrete step costs the square of the number of variables, so beyond this many there are fewer.
+// A gradient or a discrete step costs the square of the number of variables, so beyond this many there are
+// fewer.
 constexpr Index kMostVariablesForFullClimb = 200;
 constexpr Index kLeastContinuousEvaluations = 6;
 constexpr Index kLeastDiscreteSteps = 2;
@@ -22,12 +23,14 @@ constexpr double kClimbingStep = 1e-3;
 constexpr Index kMostTrades = 500;
 
 Index affordable_steps(Index usual, Index least, Index variables) {
-  return std::clamp(usual * kMostVariablesForFullClimb * kMostVariablesForFullClimb / (variables * variables), least, usual);
+  return std::clamp(usual * kMostVariablesForFullClimb * kMostVariablesForFullClimb / (variables * variables),
+                    least, usual);
 }
 
 // Returns whether the point moved.
 bool climb_discrete(const Space& space, const BatchFunction& function, Vector& point, bool hold_unordered) {
-  const Index most_steps = affordable_steps(std::clamp<Index>(space.dimension() / 3, 12, 40), kLeastDiscreteSteps, space.dimension());
+  const Index most_steps = affordable_steps(std::clamp<Index>(space.dimension() / 3, 12, 40),
+                                            kLeastDiscreteSteps, space.dimension());
   for (Index step = 0; step < most_steps; ++step) {
     const Matrix neighbours = single_changes(space, point, hold_unordered);
     if (neighbours.cols() == 1) return false;
@@ -43,9 +46,10 @@ bool climb_discrete(const Space& space, const BatchFunction& function, Vector& p
 }
 
 // The function at the legal point nearest `units`, and its gradient in them, with two points mended. The
-// derivative of a projection is symmetric, so it is enough to apply it to the gradient that ignores constraints.
-double mended_gradient(const Space& space, const BatchFunction& function, const Vector& point, const Vector& units,
-                       const Indices& axes, const Vector& steps, Vector& gradient) {
+// derivative of a projection is symmetric, so it is enough to apply it to the gradient that ignores
+// constraints.
+double mended_gradient(const Space& space, const BatchFunction& function, const Vector& point,
+                       const Vector& units, const Indices& axes, const Vector& steps, Vector& gradient) {
   const Vector legal = with_ordered_units(space, point, units);
   const Index size = std::ssize(axes);
   Matrix stencil = columns(space.to_unit(legal), Indices(2 * size + 1, 0));
@@ -55,7 +59,8 @@ double mended_gradient(const Space& space, const BatchFunction& function, const 
   }
   const Vector values = function(space.clamped_from_unit(stencil));
   gradient = Vector::Zero(units.size());
-  for (Index k = 0; k < size; ++k) gradient[axes[k]] = (values[2 * k + 1] - values[2 * k + 2]) / (2 * steps[axes[k]]);
+  for (Index k = 0; k < size; ++k)
+    gradient[axes[k]] = (values[2 * k + 1] - values[2 * k + 2]) / (2 * steps[axes[k]]);
   const double stride = entries(steps, axes).mean() / gradient.norm();
   if (std::isfinite(stride)) {
     const Vector nudged = with_ordered_units(space, point, units + stride * gradient);
@@ -98,7 +103,8 @@ void climb_continuous(const Space& space, const Frame& frame, const BatchFunctio
       return -value;
     }
     const Vector values = function(stencil(x));
-    for (Index k = 0; k < size; ++k) gradient[k] = (values[2 * k + 2] - values[2 * k + 1]) / (2 * kClimbingStep);
+    for (Index k = 0; k < size; ++k)
+      gradient[k] = (values[2 * k + 2] - values[2 * k + 1]) / (2 * kClimbingStep);
     return -values[0];
   };
   const Vector limit = Vector::Constant(size, 10);

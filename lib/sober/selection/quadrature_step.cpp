@@ -24,8 +24,8 @@ constexpr double kResolutionMargin = 10;
 // As many spare points as wanted ones, and a few more for a small batch.
 constexpr Index kExtraSparePoints = 4;
 
-// Recombination costs the cube of the number of points. Beyond this many, each part of the support gets a small
-// rule of its own. Together they keep the weights' sum, and their errors average out.
+// Recombination costs the cube of the number of points. Beyond this many, each part of the support gets a
+// small rule of its own. Together they keep the weights' sum, and their errors average out.
 constexpr Index kMostRecombinedAtOnce = 1000;
 constexpr Index kPointsOfRecombinedPart = 100;
 
@@ -68,8 +68,8 @@ class RuleFinder {
   QuadratureRule recombined_in_parts(const QuadratureRule& support, Rng& rng) {
     const Index most = count_ > kMostRecombinedAtOnce ? kPointsOfRecombinedPart : count_;
     std::vector<double> weights;
-    const Indices picks = pick_in_parts(
-        std::ssize(support.points), count_, most, [&](const Indices& dealt, Index wanted) {
+    const Indices picks =
+        pick_in_parts(std::ssize(support.points), count_, most, [&](const Indices& dealt, Index wanted) {
           if (dealt.empty()) return Indices();
           const QuadratureRule rule =
               recombined({indices_at(support.points, dealt), entries(support.weights, dealt)}, wanted, rng);

@@ -31,8 +31,8 @@ void add_normal_log_prior(const Variable& variable, const MatrixView& points, In
   }
 }
 
-/// The continuous variables on a linear scale with a flat prior. They are converted here as Variable would, to the
-/// last bit, but several times as fast.
+/// The continuous variables on a linear scale with a flat prior. They are converted here as Variable would,
+/// to the last bit, but several times as fast.
 struct PlainRanges {
   struct Range {
     Index position;
@@ -43,7 +43,8 @@ struct PlainRanges {
   explicit PlainRanges(const std::vector<Variable>& variables) {
     for (Index i = 0; i < std::ssize(variables); ++i) {
       const Variable& variable = variables[i];
-      if (variable.is_discrete() || variable.ladder || variable.log_scale || variable.normal || variable.is_fixed()) {
+      if (variable.is_discrete() || variable.ladder || variable.log_scale || variable.normal ||
+          variable.is_fixed()) {
         others.push_back(i);
       } else {
         ranges.push_back({i, variable.low, variable.high});
@@ -216,7 +217,9 @@ Matrix Space::clamped_from_unit(const MatrixView& units) const {
   for (Index j = 0; j < points.cols(); ++j) {
     for (const auto& [i, low, high] : plain.ranges) {
       const double unit = points(i, j);
-      points(i, j) = unit <= 0 ? low : unit >= 1 ? high : std::clamp(low + unit * (high - low), low, high) + 0.0;
+      points(i, j) = unit <= 0   ? low
+                     : unit >= 1 ? high
+                                 : std::clamp(low + unit * (high - low), low, high) + 0.0;
     }
   }
   for (const Index i : plain.others) {

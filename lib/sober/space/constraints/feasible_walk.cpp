@@ -7,7 +7,8 @@ namespace sober {
 namespace {
 
 constexpr Index kMostTradingPartners = 6;
-// Each move holds its effect on every row. Where many long rows would give more trades than this, a random part is kept.
+// Each move holds its effect on every row. Where many long rows would give more trades than this, a random
+// part is kept.
 constexpr double kMostTradingMoves = 10'000;
 constexpr int kLargestWholeMultiple = 1000;
 constexpr int kMostSliceShrinks = 60;
@@ -70,7 +71,8 @@ FeasibleWalk::FeasibleWalk(const Polytope& polytope, const Elimination& eliminat
     moves_.insert(moves_.end(), singles.begin(), singles.end());
 }
 
-void FeasibleWalk::add_trades(const Matrix& directions, const Indices& free, const Vector& normal, double share, Rng& rng) {
+void FeasibleWalk::add_trades(const Matrix& directions, const Indices& free, const Vector& normal,
+                              double share, Rng& rng) {
   Changes effects;
   for (Index f = 0; f < directions.cols(); ++f) {
     const double effect = effect_on_row(normal, directions.col(f));

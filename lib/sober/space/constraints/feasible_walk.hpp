@@ -31,7 +31,8 @@ class FeasibleWalk {
   };
 
   void add_move(Vector direction, Index leader);
-  void add_trades(const Matrix& directions, const Indices& free, const Vector& normal, double share, Rng& rng);
+  void add_trades(const Matrix& directions, const Indices& free, const Vector& normal, double share,
+                  Rng& rng);
   [[nodiscard]] std::pair<double, double> chord(const Move& move, const Vector& x, const Vector& slack) const;
   [[nodiscard]] double draw_step(const Move& move, const Vector& x, const Vector& slack, Rng& rng) const;
 

@@ -88,7 +88,8 @@ double Polytope::magnitude(Index row, const Vector& x) const {
   double sum = std::abs(bounds[row]);
   if (size() > kMostVariablesOfSmallSet && !is_short_row(*this, row))
     return sum + normals.col(row).cwiseAbs().dot(x.cwiseAbs().cwiseMax(least_sizes));
-  for (const Index i : members_of[row]) sum += std::abs(normals(i, row)) * std::max(std::abs(x[i]), least_sizes[i]);
+  for (const Index i : members_of[row])
+    sum += std::abs(normals(i, row)) * std::max(std::abs(x[i]), least_sizes[i]);
   return sum;
 }
 
