@@ -151,6 +151,7 @@ TEST_CASE("workdir: a template that holds the output folder is copied without it
     CHECK(run_program(folder, {"evaluate", "c.yaml", "--points", "points.csv", "--set", workdir}).output ==
           "x,value\n0.5,0\n");
   }
+  REQUIRE(run_program(folder, {"c.yaml", "--out", "earlier"}).status == 0);
   REQUIRE(folder.run({workdir, "iterations=1"}).status == 0);
   CHECK(folder.round(1)["values"] == nlohmann::json{0, 0, 0});
 }

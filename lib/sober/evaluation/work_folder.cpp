@@ -66,14 +66,29 @@ void open_up_folders(const fs::path& folder) {
     open_up_folders(entry->path());
 }
 
-/// A template may hold the output folder, as `.` does. A run's root is OUT/LABEL/seed-K.work.
+/// By its lock file, and a trace in the folder of some label.
+bool is_any_output_folder(const fs::path& folder) {
+  std::error_code error;
+  if (!fs::exists(folder / ".lock", error)) return false;
+  for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error)) {
+    if (entry.depth() == 0) continue;
+    entry.disable_recursion_pending();
+    if (entry->path().stem().string().starts_with("seed-") && entry->path().extension() == ".json")
+      return true;
+  }
+  return false;
+}
+
+/// A template may hold output folders, as `.` does. A run's root is OUT/LABEL/seed-K.work.
 bool is_our_output(const fs::path& folder, const fs::path& root) {
   std::error_code error;
   const auto is = [&](const fs::path& other) { return fs::equivalent(folder, other, error); };
   if (is(root) || is(fs::path(root).replace_extension(".jobs")) || fs::exists(folder / kWorkRootMark, error))
     return true;
-  return root.filename().string().starts_with("seed-") &&
-         (is(root.parent_path()) || is(root.parent_path().parent_path()));
+  // Where the template is the output folder itself, the label's folder comes first.
+  return is_any_output_folder(folder) ||
+         (root.filename().string().starts_with("seed-") && is(root.parent_path()));
 }
 
 }  // namespace
