@@ -1,5 +1,6 @@
 #!/usr/bin/python3
-"""Plot the best value and the overhead by round, as the mean and standard error over seeds."""
+"""Plot the best value and the overhead by round, as the mean and standard error over seeds. With several
+objectives, plot the hypervolume by round and the front."""
 
 import argparse
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from sober_plots import style
+from sober_plots import fronts, style
 from sober_plots.exits import errors_reported
 from sober_plots.traces import Series, Trace, TraceError, by_label, find_traces
 
@@ -16,18 +17,8 @@ LOG_FLOOR = 1e-16
 TOP_FOUND = ("diagnostics", "top_1_percent_found")
 
 
-def held_to_the_end(traces: Sequence[Trace], *keys: str) -> list[Series]:
-    """A run that converged, or ran out of points, keeps its last figure in the others' later rounds."""
-    runs = [trace.series(*keys) for trace in traces]
-    rounds = max(map(len, runs))
-    return [
-        np.pad(run, (0, rounds - len(run)), mode="edge") if trace.stopped_early else run
-        for trace, run in zip(traces, runs)
-    ]
-
-
 def best_values(traces: Sequence[Trace], logarithmic: bool) -> list[Series]:
-    runs = held_to_the_end(traces, "best_value")
+    runs = style.held_to_the_end(traces, "best_value")
     return [np.log10(np.maximum(run, LOG_FLOOR)) for run in runs] if logarithmic else runs
 
 
@@ -46,9 +37,11 @@ def draw(traces: Sequence[Trace], scale: str) -> Figure:
     if len(problems) > 1:
         raise TraceError(f"the traces are of different problems, {', '.join(problems)}: plot one at a time")
     groups = by_label(traces)
-    logarithmic = use_logarithm(traces, scale)
     several_seeds = any(len(group) > 1 for group in groups.values())
     title = traces[0].problem + (": mean ± standard error" if several_seeds else "")
+    if len(traces[0].objectives) > 1:
+        return fronts.draw(groups, title)
+    logarithmic = use_logarithm(traces, scale)
     screening = any(np.isfinite(trace.series(*TOP_FOUND)).any() for trace in traces)
     figure, (quality, *found, cost) = style.new_figure(3 if screening else 2, title)
     lines = []
@@ -56,16 +49,15 @@ def draw(traces: Sequence[Trace], scale: str) -> Figure:
         lines.append(style.draw_mean_by_round(quality, best_values(group, logarithmic), position))
         style.draw_mean_by_round(cost, [trace.series("seconds", "overhead") for trace in group], position)
         if screening:
-            style.draw_mean_by_round(found[0], held_to_the_end(group, *TOP_FOUND), position)
+            style.draw_mean_by_round(found[0], style.held_to_the_end(group, *TOP_FOUND), position)
     if screening:
         found[0].set_ylabel("Share of the top 1% found")
         found[0].set_ylim(0, 1.02)
     better = "lower" if traces[0].goal == "minimize" else "higher"
-    quality.set_ylabel(f"{'log10 of the best' if logarithmic else 'Best'} value ({better} is better)")
-    cost.set_ylabel("Overhead of the round (s)")
-    cost.set_ylim(bottom=0)
-    labels = [f"{label} ({len(group)} seed{'s' if len(group) > 1 else ''})" for label, group in groups.items()]
-    style.add_legend(cost, lines, labels)
+    aim = traces[0].objectives[0] if traces[0].objectives else {}
+    sense = f"of {fronts.axis_label(aim)}" if "target" in aim else f"({better} is better)"
+    quality.set_ylabel(f"{'log10 of the best' if logarithmic else 'Best'} value {sense}", parse_math=False)
+    style.finish_overhead(cost, lines, groups)
     return figure
 
 

@@ -10,16 +10,18 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .traces import Trace, TraceError, find_traces
 
 Config = dict[str, Any]
-# From a point's cells, in the order of the variables, to its value; NaN for a failure.
-Objective = Callable[[list[str]], float]
+# From a point's cells, in the order of the variables, to its value or its outputs; NaN for a failure.
+Objective = Callable[[list[str]], float | Sequence[float]]
 
 RELAY = ["sh", "-c", "cat > points && cat values"]
 
 
-def serve(folder: Path, objective: Objective, name: str) -> None:
+def serve(folder: Path, objective: Objective, names: Sequence[str]) -> None:
     """Answer each batch that arrives through the folder's pipes, until an empty one."""
     while True:
         with open(folder / "points", encoding="utf-8", newline="") as points:
@@ -27,7 +29,9 @@ def serve(folder: Path, objective: Objective, name: str) -> None:
         if not rows:
             return
         with open(folder / "values", "w", encoding="utf-8", newline="") as values:
-            csv.writer(values).writerows([("id", name), *((row[0], repr(float(objective(row[1:])))) for row in rows)])
+            writer = csv.writer(values)
+            writer.writerow(["id", *names])
+            writer.writerows([row[0], *np.atleast_1d(objective(row[1:])).astype(float).tolist()] for row in rows)
 
 
 def run_config(program: Path, config: Config, objective: Objective | None = None) -> list[Trace]:
@@ -39,7 +43,9 @@ def run_config(program: Path, config: Config, objective: Objective | None = None
             config = {**config, "problem": {**config["problem"], "command": RELAY, "command_mode": "batch"}}
             for pipe in ("points", "values"):
                 os.mkfifo(folder / pipe)
-            server = threading.Thread(target=serve, args=(folder, objective, config["problem"]["objective"]),
+            problem = config["problem"]
+            names = [aim["name"] for aim in problem.get("objectives", [])] or [problem["objective"]]
+            server = threading.Thread(target=serve, args=(folder, objective, names + problem.get("outputs", [])),
                                       daemon=True)
             server.start()
         (folder / "config.yaml").write_text(json.dumps(config), encoding="utf-8")

@@ -10,15 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from .traces import Series, mean_and_error
+from .traces import Series, Trace, mean_and_error
 
 # The palette of Okabe and Ito, for colour-blind readers, without its yellow. Markers tell the rest apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 MARKERS = "os^Dv"
 
 
-def new_figure(panels: int, title: str) -> tuple[Figure, list[Axes]]:
-    """Panels side by side. It needs no display."""
+def new_figure(panels: int, title: str, most_in_row: int | None = None) -> tuple[Figure, list[Axes]]:
+    """Panels side by side, in as many rows as they need. It needs no display."""
     matplotlib.rcParams.update({
         "axes.grid": True,
         "axes.spines.right": False,
@@ -28,10 +28,22 @@ def new_figure(panels: int, title: str) -> tuple[Figure, list[Axes]]:
         "svg.hashsalt": "sober-run",
         "text.usetex": False,
     })
-    figure = Figure(figsize=(5 * panels, 4.2), layout="constrained")
+    columns = min(panels, most_in_row or panels)
+    rows = -(-panels // columns)
+    figure = Figure(figsize=(5 * columns, 4.2 * rows), layout="constrained")
     figure.get_layout_engine().set(w_pad=0.12, h_pad=0.08)
     figure.suptitle(title, parse_math=False, fontweight="bold")
-    return figure, list(figure.subplots(1, panels, squeeze=False)[0])
+    return figure, [figure.add_subplot(rows, columns, panel + 1) for panel in range(panels)]
+
+
+def held_to_the_end(traces: Sequence[Trace], *keys: str) -> list[Series]:
+    """A run that converged, or ran out of points, keeps its last figure in the others' later rounds."""
+    runs = [trace.series(*keys) for trace in traces]
+    rounds = max(map(len, runs))
+    return [
+        np.pad(run, (0, rounds - len(run)), mode="edge") if trace.stopped_early else run
+        for trace, run in zip(traces, runs)
+    ]
 
 
 def draw_mean_by_round(axes: Axes, runs: Sequence[Series], position: int) -> Line2D:
@@ -54,6 +66,14 @@ def add_legend(axes: Axes, lines: Sequence[Line2D], labels: Sequence[str]) -> No
         text.set(text=label, parse_math=False)
     width, height = axes.figure.get_size_inches()
     axes.figure.set_size_inches(width + 0.085 * max(map(len, labels)), max(height, 1 + 0.22 * len(labels)))
+
+
+def finish_overhead(axes: Axes, lines: Sequence[Line2D], groups: dict[str, list[Trace]]) -> None:
+    """The last panel, with the legend."""
+    axes.set_ylabel("Overhead of the round (s)")
+    axes.set_ylim(bottom=0)
+    labels = [f"{label} ({len(group)} seed{'s' if len(group) > 1 else ''})" for label, group in groups.items()]
+    add_legend(axes, lines, labels)
 
 
 def save(figure: Figure, stem: Path) -> list[Path]:

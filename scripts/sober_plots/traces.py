@@ -37,6 +37,14 @@ class Trace:
         return str(self.document["goal"])
 
     @property
+    def objectives(self) -> list[dict[str, Any]]:
+        """Empty with one plain objective."""
+        aims = self.document.get("objectives", [])
+        if not isinstance(aims, list) or not all(isinstance(aim, dict) and {"name", "goal"} <= set(aim) for aim in aims):
+            raise TraceError(f"{self.path} is damaged: it has no valid 'objectives'")
+        return aims
+
+    @property
     def stopped_early(self) -> bool:
         """Whether more rounds could not have changed its result."""
         return self.document["result"].get("status") in ("converged", "exhausted")

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <functional>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -144,14 +145,17 @@ struct RandomBench {
   std::vector<BenchRule> rules;
 };
 
-void check_random_bench(std::uint64_t seed, const std::string& method, Index wells) {
+void check_random_bench(std::uint64_t seed, const std::string& method, Index wells,
+                        const std::optional<Aims>& aims = {}) {
   CAPTURE(seed);
   CAPTURE(method);
   Rng rng(seed);
   const RandomBench bench(rng);
   const Problem problem{.name = "bench", .space = bench.space(), .goal = Goal::maximize};
   const Space& space = problem.space;
-  Campaign campaign(space, problem.goal, make_algorithm(method, space, problem.goal), {.seed = seed});
+  const auto algorithm = make_algorithm(method, space, problem.goal);
+  Campaign campaign = aims ? Campaign(space, *aims, algorithm, {.seed = seed})
+                           : Campaign(space, problem.goal, algorithm, {.seed = seed});
   const Vector top = space.to_unit(space.sample_prior(1, rng));
   std::set<std::map<std::string, std::string>> seen;
   for (int plate = 0; plate < 3; ++plate) {
@@ -166,8 +170,10 @@ void check_random_bench(std::uint64_t seed, const std::string& method, Index wel
     CHECK(read_points(table, space) == batch.points);
     for (Index j = 0; j < wells; ++j)
       CHECK(point_from_json(space, point_to_json(space, batch.points.col(j))) == batch.points.col(j));
-    campaign.tell(batch.points,
-                  -(space.to_unit(batch.points).colwise() - top).colwise().squaredNorm().transpose());
+    const Matrix offsets = space.to_unit(batch.points).colwise() - top;
+    Matrix outputs(3, wells);
+    outputs << -offsets.colwise().squaredNorm(), offsets.colwise().sum(), offsets.topRows(2).colwise().sum();
+    campaign.tell_outputs(batch.points, outputs.topRows(aims ? 3 : 1));
   }
 }
 
@@ -176,6 +182,15 @@ TEST_CASE("on random benches every batch is full, legal and new, and reads back 
                                             "sober"};
   for (std::uint64_t seed = 0; seed < 25; ++seed)
     check_random_bench(seed, methods[seed % methods.size()], 32);
+}
+
+TEST_CASE("so is every batch for a front, a compromise or an outcome constraint") {
+  const std::vector<Aims> aims = {
+      Aims({Aim::maximize("u"), Aim::minimize("v")}, {"w"}, {"w <= 0.2"}),
+      Aims({{.name = "u", .kind = Aim::Kind::maximize, .weight = 2}, {.name = "v", .weight = 1}}, {"w"}),
+      Aims({Aim::target("u", -1)}, {"v", "w"}, {"v + w <= 1"})};
+  for (std::uint64_t seed = 200; seed < 212; ++seed)
+    check_random_bench(seed, seed % 4 == 0 ? "nsga2" : "sober", 32, aims[seed % 3]);
 }
 
 TEST_CASE("the baselines keep to a bench too") {

@@ -20,6 +20,24 @@ class PlotTraces(ScriptCase):
     def drawn(self, panel=0, scale="auto"):
         return list(plot_traces.draw(find_traces([self.folder]), scale).axes[panel].lines[0].get_ydata())
 
+    def test_several_objectives_are_drawn_as_hypervolume_and_front(self):
+        path = self.trace("a/seed-0.json", [4, 2])
+        document = json.loads(path.read_text())
+        document["objectives"] = [{"name": "$a", "goal": "maximize"}, {"name": "b", "goal": "minimize"},
+                                  {"name": "ph", "goal": "target", "target": [7.4, 7.4]}]
+        document["result"]["front"] = [{"outputs": {"ph": 7, "b": 2, "$a": 1}}, {"outputs": {"ph": 8, "b": 4, "$a": 3}}]
+        for entry, volume in zip(document["iterations"], [0.5, 1.5]):
+            entry["hypervolume"] = volume
+        path.write_text(json.dumps(document))
+        self.assertEqual(self.drawn(), [0.5, 1.5])
+        pairs = plot_traces.draw(find_traces([self.folder]), "auto").axes[1:4]
+        self.assertEqual([axes.collections[0].get_offsets().tolist() for axes in pairs],
+                         [[[1, 2], [3, 4]], [[1, 7], [3, 8]], [[2, 7], [4, 8]]])
+        self.assertEqual(pairs[1].get_ylabel(), "ph (target 7.4)")
+        del document["result"]["front"][0]["outputs"]["b"]
+        path.write_text(json.dumps(document))
+        self.assertIn("no valid front", self.run_script(ROOT / "scripts/plot_traces.py", ".", status=2).stderr)
+
     def test_a_replayed_pool_has_a_panel_for_the_top_percent(self) -> None:
         path = self.trace("a/seed-0.json", [4, 2])
         document = json.loads(path.read_text())

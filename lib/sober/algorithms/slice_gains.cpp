@@ -24,14 +24,18 @@ constexpr Index kMostGreedySlicePicks = 32;
 // The spread of each slice's gain is widened so many times. A batch at a new value also teaches what it can
 // give, while a gain at a known one can wait; by the plain expected gain, a campaign stays where it began.
 constexpr double kSliceOptimism = 4;
+// With several outputs the gains also differ by direction, so it is the draws that are widened.
+constexpr double kOptimismOfOutputs = 1.5;
 // A shortfall counts a little, so that slices without any gain still have an order.
 constexpr double kShortfallWeight = 1e-3;
-// In standings: a little beyond the ends of the front.
-constexpr double kOriginOfReaches = 1.2;
+// In standings. Reaches start well beyond the ends of the front, so that extending it counts too.
+constexpr double kNearestOrigin = 2.5;
+constexpr double kFurthestOrigin = 6;
 
 }  // namespace
 
-SliceGains::SliceGains(const Request& request, Rng& rng) {
+SliceGains::SliceGains(const Request& request, Rng& rng)
+    : optimism_(request.history.aims ? 1 : kSliceOptimism) {
   request.history.aims ? draw_reaches(request, rng) : draw_scores(request, rng);
   bars_ =
       values_(side_by_side(leaders_, request.history.latest_pending(kMostPendingInBar))).rowwise().maxCoeff();
@@ -52,7 +56,7 @@ void SliceGains::draw_reaches(const Request& request, Rng& rng) {
   const auto outlook =
       std::make_shared<const Outlook>(request.space, request.history, OutputModelOptions(), state, rng);
   const Bar bar = outlook->bar(aims.seeks_compromise());
-  Indices leaders = bar.leaders.empty() ? outlook->ranked() : bar.leaders;
+  Indices leaders = bar.leaders.empty() ? outlook->elite(kSliceLeaders) : bar.leaders;
   leaders.resize(std::min(std::ssize(leaders), kSliceLeaders * aims.objective_count()));
   leaders_ = columns(request.history.points, leaders);
 
@@ -64,11 +68,16 @@ void SliceGains::draw_reaches(const Request& request, Rng& rng) {
   }
   const Matrix directions =
       rng.normal(bar.standings.count(), kSliceFunctions).cwiseAbs().colwise().normalized();
-  values_ = [&aims, outlook, functions, directions, standings = bar.standings,
+  const Vector worst = bar.standings.of(outputs_with_medians(request.history)).rowwise().maxCoeff();
+  const Vector origin =
+      bar.standings.ceilings().cwiseMin(worst.cwiseMax(kNearestOrigin).cwiseMin(kFurthestOrigin));
+  values_ = [&aims, outlook, functions, directions, origin, standings = bar.standings,
              spreads = typical_spreads(request.history.outputs)](const Matrix& points) {
     std::map<Index, Matrix> drawn;
-    for (const auto& [k, samples] : functions) drawn[k] = samples.values(points);
-    const Vector origin = standings.ceilings().cwiseMin(kOriginOfReaches);
+    for (const auto& [k, samples] : functions) {
+      const Matrix values = samples.values(points);
+      drawn[k] = (kOptimismOfOutputs * values).rowwise() - (kOptimismOfOutputs - 1) * values.colwise().mean();
+    }
     Matrix outputs = outlook->models().centres(points);
     Matrix reaches(kSliceFunctions, points.cols());
     for (Index s = 0; s < reaches.rows(); ++s) {
@@ -101,7 +110,7 @@ Vector SliceGains::reach(const Matrix& candidates, Index count) const {
 
 Vector SliceGains::optimistic(const Vector& reached) const {
   const Vector gains = reached - bars_;
-  return bars_.array() + gains.mean() + kSliceOptimism * (gains.array() - gains.mean());
+  return bars_.array() + gains.mean() + optimism_ * (gains.array() - gains.mean());
 }
 
 double SliceGains::gain(const VectorView& reached) const {

@@ -32,6 +32,7 @@ class SliceGains {
   std::function<Matrix(const Matrix&)> values_;
   Matrix leaders_;
   Vector bars_;
+  double optimism_;
 };
 
 }  // namespace sober

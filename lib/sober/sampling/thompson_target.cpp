@@ -37,9 +37,9 @@ FunctionDraws pathwise_draws(const Posterior& model, const Matrix& points) {
   };
 }
 
-FunctionDraws joint_draws(const Surrogate& model, const Matrix& points) {
+FunctionDraws joint_draws(const Surrogate& model, const Matrix& points, double nugget) {
   Matrix covariance = model.covariance(points, points);
-  covariance.diagonal().array() += 10 * model.resolution();
+  covariance.diagonal().array() += nugget * model.resolution();
   return [lower = cholesky(covariance), mean = model.mean(points)](Index count, Rng& rng) {
     Matrix values = rng.normal(mean.size(), count);
     multiply_lower(lower, values);

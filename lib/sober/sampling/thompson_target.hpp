@@ -13,8 +13,9 @@ using FunctionDraws = std::function<Matrix(Index count, Rng& rng)>;
 
 /// Decoupled samples, at a cost linear in the points. Both arguments must outlive the result.
 FunctionDraws pathwise_draws(const Posterior& model, const Matrix& points);
-/// From the joint normal law, for any model, at a cost cubic in the points.
-FunctionDraws joint_draws(const Surrogate& model, const Matrix& points);
+/// From the joint normal law, for any model, at a cost cubic in the points. Each point also gets a variance
+/// of its own, of `nugget` times the model's resolution.
+FunctionDraws joint_draws(const Surrogate& model, const Matrix& points, double nugget = 10);
 
 /// The candidates at which `samples` draws are largest, weighted by how often. While there are fewer than
 /// `at_least`, every draw votes for its next best too; after 64 such rounds, the first of the rest fill up.

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "sober/core/parallel.hpp"
-#include "sober/model/outputs/ranked_results.hpp"
 #include "sober/outputs/feasibility.hpp"
 #include "sober/outputs/gaps.hpp"
 #include "sober/outputs/pareto.hpp"
@@ -45,10 +44,26 @@ Outlook::Outlook(const Space& space, const History& history, const OutputModelOp
                  Rng& rng)
     : history_(history),
       ranked_(ranked_results(space, history, std::max(options.gp.model_points, kMostContenders), rng)),
-      models_(whole_place(space, history), history, ranked_, options, "output_", state, rng),
-      contenders_(ranked_.begin(), ranked_.begin() + std::min(std::ssize(ranked_), kMostContenders)),
+      models_(whole_place(space, history), history,
+              uncrowded_first(space, history.points, ranked_.all,
+                              std::max(options.gp.model_points, options.gp.fit_points)),
+              options, "output_", state, rng),
+      contenders_(ranked_.all.begin(),
+                  ranked_.all.begin() + std::min(std::ssize(ranked_.all), kMostContenders)),
       believed_(models_.denoised(contenders_)),
       legal_(sides_of(space, columns(history.points, contenders_)).inside) {}
+
+Indices Outlook::elite(Index count) const {
+  return {ranked_.best.begin(), ranked_.best.begin() + std::min(std::ssize(ranked_.best), count)};
+}
+
+double Outlook::unexplained_share() const {
+  double share = 0;
+  for (const Index k : history_.aims->needed()) {
+    if (const auto& model = models_.of(k)) share = std::max(share, model->unexplained_share());
+  }
+  return share;
+}
 
 Bar Outlook::bar(bool as_compromise) const {
   const Aims& aims = *history_.aims;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "sober/model/outputs/output_models.hpp"
+#include "sober/model/outputs/ranked_results.hpp"
 #include "sober/outputs/front.hpp"
 #include "sober/outputs/standings.hpp"
 
@@ -26,8 +27,10 @@ class Outlook {
           Rng& rng);
 
   [[nodiscard]] const OutputModels& models() const { return models_; }
-  /// The results, those that say most about the front first.
-  [[nodiscard]] const Indices& ranked() const { return ranked_; }
+  /// Up to `count` of the results that were measured on or near the front, whatever the models say.
+  [[nodiscard]] Indices elite(Index count) const;
+  /// The largest part of an output's variance that its model fails to predict.
+  [[nodiscard]] double unexplained_share() const;
 
   [[nodiscard]] Bar bar(bool as_compromise) const;
   /// The front of the complete results, with the models' outputs in place of the measured ones.
@@ -35,7 +38,7 @@ class Outlook {
 
  private:
   const History& history_;
-  Indices ranked_;
+  RankedResults ranked_;
   OutputModels models_;
   /// The results that might be on the front, and what the models make of them.
   Indices contenders_;

@@ -18,6 +18,9 @@ constexpr double kLeastSkew = 2;
 constexpr double kLogWarpHandicap = 0.15;
 // As for the rough priors, which it shares.
 constexpr double kSmoothHandicap = 8;
+// An optimum where constraints meet is found only as precisely as this lets a model be. Much less, and the
+// covariance is lost in rounding.
+constexpr double kLeastSmoothNoise = 1e-10;
 // Of the values' variance, as in review.cpp.
 constexpr double kLeastOutputNoise = 1e-4;
 constexpr double kBlindNoiseRatio = 1e-3;
@@ -34,6 +37,7 @@ std::vector<Hypothesis> plain_hypotheses(const ModelPlace& place, const OutputMo
     hypotheses.push_back({.family = stationary_family(KernelKind::rbf, *place.encoding),
                           .evaluations = evaluations,
                           .start = start,
+                          .noise = {.lowest = kLeastSmoothNoise},
                           .handicap = options.gp.priors == Priors::rough ? 0 : kSmoothHandicap});
   }
   return hypotheses;
@@ -87,6 +91,10 @@ OutputModel::Fit OutputModel::blind(const ModelPlace& place, const TrainingData&
                       Vector::Zero(points.cols()), Level());
   const Vector steps = Vector::LinSpaced(2, 0, 1);
   return {{std::move(posterior), {}, 0}, Unwarp(steps, Vector(data.values[0] + sd * steps.array())), 1};
+}
+
+double OutputModel::unexplained_share() const {
+  return (posterior().left_out().mean - posterior().values()).array().square().mean();
 }
 
 bool OutputModel::is_noisy() const {

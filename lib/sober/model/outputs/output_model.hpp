@@ -40,6 +40,8 @@ class OutputModel {
   [[nodiscard]] const Vector& hyperparameters() const { return fit_.model.hyperparameters; }
   /// From the posterior's scale to the user's.
   [[nodiscard]] double value(double warped) const { return fit_.side * fit_.unwarp(warped); }
+  /// The mean square of what the other results fail to predict of each, as a share of their variance.
+  [[nodiscard]] double unexplained_share() const;
   /// Whether the results scatter by over a hundredth of their deviation.
   [[nodiscard]] bool is_noisy() const;
 

@@ -33,7 +33,7 @@ OutputModels::OutputModels(const ModelPlace& place, const History& history, cons
     Rng stream = streams.derive("output", output);
     TrainingData data{columns(history.points, own), entries(history.outputs.row(output).transpose(), own),
                       first_indices(std::ssize(own))};
-    data.fitted = Subsample{options.gp.fit_points}.of_ranked(data.modelled, stream);
+    data.fitted = first_indices(std::min(std::ssize(own), options.gp.fit_points));
     const double blind_sd = std::max(std::abs(data.values[0]), 1.0) *
                             (output < aims().objective_count() ? kBlindShareOfObjective : kBlindShareOfOther);
     models_[output].emplace(place, std::move(data), options, stored_numbers(state, key(output)), blind_sd,
@@ -52,7 +52,8 @@ Matrix OutputModels::unknown_centres(Index count) const {
 }
 
 Beliefs OutputModels::believe(const MatrixView& points) const {
-  Beliefs beliefs{unknown_centres(points.cols()), Matrix::Zero(aims().output_count(), points.cols())};
+  const Matrix none = Matrix::Zero(aims().output_count(), points.cols());
+  Beliefs beliefs{unknown_centres(points.cols()), none, none};
   parallel_for(std::ssize(models_), [&](Index k) {
     const auto& model = models_[k];
     if (!model) return;
@@ -61,7 +62,9 @@ Beliefs OutputModels::believe(const MatrixView& points) const {
       const double mean = warped.mean[j];
       const double sd = std::sqrt(warped.variance[j]);
       beliefs.centres(k, j) = model->value(mean);
-      beliefs.deviations(k, j) = std::abs(model->value(mean + sd) - model->value(mean - sd)) / 2;
+      const auto [low, high] = std::minmax({model->value(mean - sd), model->value(mean + sd)});
+      beliefs.below(k, j) = beliefs.centres(k, j) - low;
+      beliefs.above(k, j) = high - beliefs.centres(k, j);
     }
   });
   return beliefs;

@@ -5,16 +5,9 @@
 #include <vector>
 
 #include "sober/model/outputs/output_model.hpp"
-#include "sober/outputs/aims.hpp"
+#include "sober/outputs/feasibility.hpp"
 
 namespace sober {
-
-/// outputs × points, in the user's units, without noise. An output that has no model has a deviation of 0,
-/// and a centre of 0 if it is an objective and NaN if not.
-struct Beliefs {
-  Matrix centres;
-  Matrix deviations;
-};
 
 /// A model of each output that the aims need, and that some result has. They are independent.
 class OutputModels {
@@ -28,6 +21,8 @@ class OutputModels {
   [[nodiscard]] const Aims& aims() const { return *history_.aims; }
   [[nodiscard]] const std::optional<OutputModel>& of(Index output) const { return models_[output]; }
 
+  /// Without noise. An output that has no model has no spread, and a centre of 0 if it is an objective and
+  /// NaN if not.
   [[nodiscard]] Beliefs believe(const MatrixView& points) const;
   /// The centres alone, which cost far less.
   [[nodiscard]] Matrix centres(const MatrixView& points) const;

@@ -1,5 +1,6 @@
 #include "sober/model/outputs/ranked_results.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "sober/outputs/pareto.hpp"
 #include "sober/outputs/standings.hpp"
 #include "sober/space/outside_points.hpp"
+#include "sober/space/point_metric.hpp"
 
 namespace sober {
 namespace {
@@ -20,6 +22,8 @@ constexpr double kNearMiss = 0.03;
 constexpr Index kMostMeasuringResults = 1000;
 // Spreading costs the product of the number of results and of picks.
 constexpr Index kMostSpreadResults = 2000;
+// Where two draws from the prior lie about 1 apart.
+constexpr double kCrowded = 0.03;
 
 }  // namespace
 
@@ -34,7 +38,22 @@ Matrix outputs_with_medians(const History& history) {
   return outputs;
 }
 
-Indices ranked_results(const Space& space, const History& history, Index most, Rng& rng) {
+Indices uncrowded_first(const Space& space, const Matrix& points, const Indices& ranked, Index wanted) {
+  if (space.pool() || space.is_grid()) return ranked;
+  const PointMetric metric(spanning_space(space, points), points);
+  Indices apart;
+  Indices later;
+  for (const Index j : ranked) {
+    const auto is_near = [&](Index other) {
+      return metric.squared_distance(j, metric, other) < kCrowded * kCrowded;
+    };
+    (std::ssize(apart) >= wanted || std::ranges::any_of(apart, is_near) ? later : apart).push_back(j);
+  }
+  apart.insert(apart.end(), later.begin(), later.end());
+  return apart;
+}
+
+RankedResults ranked_results(const Space& space, const History& history, Index most, Rng& rng) {
   const Aims& aims = *history.aims;
   const Index total = history.points.cols();
   const Matrix outputs = outputs_with_medians(history);
@@ -59,8 +78,8 @@ Indices ranked_results(const Space& space, const History& history, Index most, R
   const std::array<Indices, 3> sources = {along, smallest(depths, most), rng.subset(total, total)};
   std::array<std::size_t, 3> next = {};
   std::vector<bool> is_taken(total, false);
-  Indices ranked;
-  for (std::size_t turn = 0; std::ssize(ranked) < total; ++turn) {
+  RankedResults ranked;
+  for (std::size_t turn = 0; std::ssize(ranked.all) < total; ++turn) {
     // A front that has run out passes its turn to those near it.
     const std::size_t source = turn % 3 == 0 && next[0] == along.size() ? 1 : turn % 3;
     const Indices& list = sources.at(source);
@@ -68,7 +87,8 @@ Indices ranked_results(const Space& space, const History& history, Index most, R
     while (position < list.size() && is_taken[list[position]]) ++position;
     if (position == list.size()) continue;
     is_taken[list[position]] = true;
-    ranked.push_back(list[position]);
+    ranked.all.push_back(list[position]);
+    if (source < 2) ranked.best.push_back(list[position]);
   }
   return ranked;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sober/algorithms/sober/fronts/polish.hpp"
 #include "sober/outputs/feasibility.hpp"
 #include "sober/outputs/gaps.hpp"
 #include "sober/sampling/breed.hpp"
@@ -9,7 +10,6 @@
 namespace sober {
 namespace {
 
-constexpr Index kGenerations = 12;
 constexpr Index kLeastParents = 100;
 // A space of no more than so many times the draws is listed.
 constexpr Index kListedADraw = 10;
@@ -42,22 +42,27 @@ Matrix sifted(const Quest& quest, const Matrix& points, Index count, Rng& rng) {
 
 }  // namespace
 
-Prospects find_prospects(const Space& space, const Quest& quest, const Matrix& seeds,
-                         const PointSet& excluded, Index count, Index draws, Rng& rng) {
+Prospects find_prospects(const Space& space, const Quest& quest, const Breeding& breeding,
+                         const PointSet& excluded, Index count, Rng& rng) {
+  const auto& [seeds, draws, generations] = breeding;
   PointSet seen(space.dimension());
   const Index listed = kListedADraw * draws;
   if (space.pool() || space.size() <= static_cast<double>(listed))
     return quest.assess(sifted(quest, untried(space.enumerate(), excluded, seen), listed, rng));
 
   const Index population = std::max(kLeastParents, count);
-  const Matrix first = side_by_side(space.sample_evenly(draws / 2, rng), breed(space, seeds, draws, rng));
+  const Matrix first = side_by_side(space.sample_evenly(generations > 1 ? draws / 2 : 0, rng),
+                                    breed(space, seeds, draws, rng));
   Prospects all = quest.assess(untried(first, excluded, seen));
   Prospects rivals = all;
-  for (Index generation = 1; generation < kGenerations && rivals.size() > 0; ++generation) {
+  for (Index generation = 1; generation < generations && rivals.size() > 0; ++generation) {
     rivals = rivals.subset(quest.most_promising(rivals, population));
     const Matrix parents = side_by_side(
         rivals.points, columns(seeds, rng.subset(seeds.cols(), std::min(seeds.cols(), population / 4))));
-    const Prospects children = quest.assess(untried(breed(space, parents, draws, rng), excluded, seen));
+    Matrix bred = breed(space, parents, draws, rng);
+    if (quest.bar.standings.count() == 1 && generation == generations / 2)
+      bred = side_by_side(bred, polished_points(space, quest, rivals.points.col(0), seeds));
+    const Prospects children = quest.assess(untried(bred, excluded, seen));
     rivals.append(children);
     all.append(children);
   }

@@ -8,9 +8,12 @@
 #include "sober/algorithms/sober/fronts/front_candidates.hpp"
 #include "sober/algorithms/sober/fronts/front_selection.hpp"
 #include "sober/algorithms/sober/fronts/neighbourhood.hpp"
+#include "sober/algorithms/spread_out.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/stopwatch.hpp"
+#include "sober/model/outputs/output_history.hpp"
 #include "sober/model/success_model.hpp"
+#include "sober/space/fresh_points.hpp"
 
 namespace sober {
 namespace {
@@ -19,10 +22,27 @@ namespace {
 constexpr Index kLargestFrontPart = 200;
 // A compromise is measured against the ends of the front, so this share of the batch keeps finding those.
 constexpr double kShareOfWholeFront = 0.12;
-constexpr double kShareOfNeighbourhood = 0.5;
-constexpr double kCandidatesADraw = 2;
+constexpr double kShareWithoutSignal = 0.8;
+constexpr double kShareNearBest = 0.5;
+// Where the whole space's models leave this share of a variance unexplained, they are half in doubt. A rugged
+// output looks like noise to them, and breeding on them leads away from results that are truly good.
+constexpr double kUnexplainedAtHalfDoubt = 0.01;
+// At full doubt, the shares that go to neighbourhoods along the front, and to children of the measured front.
+constexpr double kShareAlongFront = 0.4;
+constexpr double kShareOfChildren = 0.4;
+constexpr double kLeastShareOfChildren = 0.05;
+// Each neighbourhood has models of its own, which fewer points would not pay for.
+constexpr Index kMostNeighbourhoods = 4;
+constexpr Index kLeastOfNeighbourhood = 4;
+// They lie about the leaders that are widest apart.
+constexpr Index kCentralLeaders = 30;
+constexpr Index kNeighbourhoodDraws = 150;
+constexpr Index kNeighbourhoodGenerations = 4;
+constexpr Index kChildrenAPoint = 3;
+constexpr Index kEliteParents = 50;
+constexpr Index kMostLeadingParents = 300;
+constexpr Index kGenerations = 8;
 constexpr Index kMostDraws = 4000;
-constexpr Index kMostSeeds = 300;
 
 Matrix wholly_successful(const History& history) {
   PointSet failed(history.points.rows());
@@ -30,6 +50,18 @@ Matrix wholly_successful(const History& history) {
   Indices found = first_indices(history.points.cols());
   std::erase_if(found, [&](Index j) { return failed.contains(history.points.col(j)); });
   return columns(history.points, found);
+}
+
+// Such as a yield that has always been 0. The other objectives would draw the whole batch to their own best.
+std::optional<std::string> flat_objective(const History& history) {
+  for (Index k = 0; k < history.aims->objective_count(); ++k) {
+    const Aim& aim = history.aims->objectives()[k];
+    const Vector values = entries(history.outputs.row(k).transpose(), results_with(history, k));
+    if (values.size() > 1 && values.minCoeff() == values.maxCoeff() &&
+        (aim.kind != Aim::Kind::target || aim.loss(values[0]) > 0))
+      return aim.name;
+  }
+  return std::nullopt;
 }
 
 class FrontSearch {
@@ -51,12 +83,12 @@ class FrontSearch {
   Batch run() {
     const Aims& aims = *request_.history.aims;
     const Bar bar = outlook_.bar(aims.seeks_compromise());
-    const auto share_of_batch = [&](double share) {
-      return static_cast<Index>(share * static_cast<double>(request_.batch_size) + rng_.uniform());
-    };
-    if (options_.has_local_region && !aims.seeks_front())
-      search_near_best(bar, share_of_batch(kShareOfNeighbourhood));
     const Index ends = aims.seeks_compromise() ? share_of_batch(kShareOfWholeFront) : 0;
+    if (const auto flat = flat_objective(request_.history)) {
+      spread_most(*flat, ends);
+    } else if (options_.has_local_region) {
+      search_locally(bar, request_.batch_size - ends);
+    }
     search_everywhere(bar, request_.batch_size - batch_.points.cols() - ends);
     if (ends > 0) search_everywhere(outlook_.bar(false), request_.batch_size - batch_.points.cols());
 
@@ -69,54 +101,103 @@ class FrontSearch {
         batch_.notices.push_back("No result has '" + aims.names()[k] +
                                  "' yet, so the batch takes no account of it.");
     }
-    if (batch_.weights.sum() > 0) {
-      batch_.weights /= batch_.weights.sum();
-    } else {
-      batch_.weights.resize(0);
-    }
+    batch_.weights = batch_.weights.sum() > 0 ? Vector(batch_.weights / batch_.weights.sum()) : Vector();
     batch_.target_weights /= batch_.target_weights.sum();
     return std::move(batch_);
   }
 
  private:
+  /// Rounded at random, so that a small batch has the same share on average.
+  Index share_of_batch(double share) {
+    return static_cast<Index>(share * static_cast<double>(request_.batch_size) + rng_.uniform());
+  }
+
   [[nodiscard]] Vector log_factor(const Matrix& points) const {
     return request_.space.log_prior(points) + success_.log_factor(points);
   }
 
-  void search_everywhere(const Bar& bar, Index count) {
-    const Indices& ranked = outlook_.ranked();
-    Indices seeds(bar.leaders.begin(), bar.leaders.begin() + std::min(std::ssize(bar.leaders), kMostSeeds));
-    seeds.insert(seeds.end(), ranked.begin(), ranked.begin() + std::min(std::ssize(ranked), kMostSeeds / 5));
-    search({outlook_.models(), bar, [this](const Matrix& points) { return log_factor(points); }, {}},
-           columns(request_.history.points, seeds), count);
+  [[nodiscard]] Quest whole_quest(const Bar& bar) const {
+    return {outlook_.models(), bar, [this](const Matrix& points) { return log_factor(points); }, {}};
   }
 
-  void search_near_best(const Bar& bar, Index count) {
+  [[nodiscard]] Index usual_draws(Index count) const {
+    return std::max(std::min(options_.candidates / 2, kMostDraws),
+                    kChildrenAPoint * std::min(count, kLargestFrontPart));
+  }
+
+  void spread_most(const std::string& name, Index ends) {
+    const Index count = std::min(share_of_batch(kShareWithoutSignal), request_.batch_size - ends);
+    batch_.notices.push_back("No two results differ in '" + name +
+                             "' yet, so most of the batch is spread out.");
+    if (count == 0) return;
+    const Matrix points = spread_out(
+        {request_.space, request_.history, request_.goal, count, {}, request_.allow_replicates}, rng_);
+    take({points, Vector::Zero(points.cols())});
+    const Matrix more = fresh_points(request_.space, count - points.cols(), Spacing::even, excluded_, rng_);
+    take({more, Vector::Zero(more.cols())});
+  }
+
+  void search_everywhere(const Bar& bar, Index count) {
+    Indices seeds = outlook_.elite(kEliteParents);
+    seeds.insert(seeds.end(), bar.leaders.begin(),
+                 bar.leaders.begin() + std::min(std::ssize(bar.leaders), kMostLeadingParents));
+    search(whole_quest(bar), {columns(request_.history.points, seeds), usual_draws(count), kGenerations},
+           count);
+  }
+
+  // Whatever these do not find is left to the search of the whole space.
+  void search_locally(const Bar& bar, Index most) {
+    const double unexplained = batch_.diagnostics["unexplained_share"] = outlook_.unexplained_share();
+    const double doubt = unexplained / (unexplained + kUnexplainedAtHalfDoubt);
+    double children = kLeastShareOfChildren + doubt * kShareOfChildren;
+    const Index leaders = std::ssize(bar.leaders);
+    if (bar.standings.count() == 1) {
+      const Index count = std::min(share_of_batch(kShareNearBest), most);
+      // Several leaders have all met a target's range, which cannot be bettered.
+      if (leaders == 1) search_near(bar, bar.leaders[0], {{}, usual_draws(count), kGenerations}, count);
+      children /= 2;
+    } else if (leaders > 0) {
+      const Index count = share_of_batch(doubt * kShareAlongFront);
+      const Index regions = std::min(count / kLeastOfNeighbourhood, kMostNeighbourhoods);
+      for (Index r = 0; r < regions; ++r) {
+        const Index draws =
+            std::max(kNeighbourhoodDraws, kChildrenAPoint * std::min(count / regions, kLargestFrontPart));
+        search_near(bar, bar.leaders[rng_.below(std::min(leaders, kCentralLeaders))],
+                    {{}, draws, kNeighbourhoodGenerations}, count / regions);
+      }
+    }
+    const Index count = std::min(share_of_batch(children), most - batch_.points.cols());
+    const Matrix& points = request_.history.points;
+    const Indices parents = outlook_.elite(std::min(kEliteParents, points.cols() / 4 + 3));
+    search(whole_quest(bar),
+           {columns(points, parents), kChildrenAPoint * std::min(count, kLargestFrontPart), 1}, count);
+  }
+
+  void search_near(const Bar& bar, Index centre, Breeding breeding, Index count) {
     if (count == 0) return;
     try {
-      const auto near = Neighbourhood::of(request_, bar, options_.model, batch_.state, rng_);
+      const auto near = Neighbourhood::of(request_, bar, centre, options_.model, batch_.state, rng_);
       batch_.phase_seconds["fit"] += stopwatch_.lap();
       if (!near) return;
       const auto within = [&](const Matrix& points) -> Vector {
         return log_factor(points) + near->log_membership(points);
       };
-      search({near->models(), near->bar(), within, {}}, near->points(), count);
+      breeding.seeds = near->points();
+      search({near->models(), near->bar(), within, {}}, breeding, count);
     } catch (const NumericalError& error) {
-      ++batch_.diagnostics["failed_regions"];
-      batch_.notices.push_back(std::string("The model of a region failed (") + error.what() +
-                               "): its share went to the others.");
+      if (++batch_.diagnostics["failed_regions"] == 1)
+        batch_.notices.push_back(std::string("The model of a region failed (") + error.what() +
+                                 "): its share went to the others.");
     }
   }
 
-  void search(Quest quest, const Matrix& seeds, Index count) {
+  void search(Quest quest, const Breeding& breeding, Index count) {
+    if (count <= 0) return;
     quest.await(side_by_side(request_.history.pending, batch_.points));
-    const Index draws =
-        std::min(static_cast<Index>(static_cast<double>(options_.candidates) / kCandidatesADraw), kMostDraws);
     for (Index parts = (count + kLargestFrontPart - 1) / kLargestFrontPart; parts > 0; --parts) {
       const Index size = count / parts;
       count -= size;
-      const Prospects prospects =
-          find_prospects(request_.space, quest, seeds, excluded_, size, std::max(draws, 4 * size), rng_);
+      const Prospects prospects = find_prospects(request_.space, quest, breeding, excluded_, size, rng_);
       batch_.phase_seconds["sampling"] += stopwatch_.lap();
       const QuadratureStep step{.kind = options_.method.quadrature,
                                 .landmarks = std::min(options_.landmarks, 2 * size),

@@ -12,7 +12,7 @@ struct FrontOptions {
   OutputModelOptions model;
   Index candidates;
   Index landmarks;
-  /// Whether a single best point is also sought by models of its neighbourhood alone.
+  /// Whether a part of the batch goes to neighbourhoods of the best results, and to their children.
   bool has_local_region = false;
 };
 

@@ -19,7 +19,9 @@ namespace {
 constexpr Index kWorlds = 48;
 // Of the shortlist's two halves: those that promise most together, and a sample of the rough π.
 constexpr Index kHalfShortlistAPoint = 2;
-constexpr Index kShortestHalfShortlist = 150;
+constexpr Index kShortestHalfShortlist = 50;
+// Among results that crowd about an optimum, the covariance is hardly more than its rounding errors.
+constexpr double kNuggetOfWorlds = 1000;
 // Under `mixed`, the most that gaps may take of the batch.
 constexpr double kShareOfGaps = 0.8;
 // Below this, a point is left to the quadrature, which spreads such gambles out.
@@ -61,14 +63,21 @@ class SummedOutputs final : public Surrogate {
   std::vector<const Posterior*> parts_;
 };
 
+Indices without(Index total, const Indices& taken) {
+  Indices others = first_indices(total);
+  for (const Index j : taken) others[j] = -1;
+  std::erase(others, -1);
+  return others;
+}
+
 Indices shortlist_of(const Quest& quest, const Prospects& prospects, Index count, Rng& rng) {
   const Index half = std::max(kHalfShortlistAPoint * count, kShortestHalfShortlist);
   Indices listed = quest.most_promising(prospects, half);
-  Vector logs = prospects.log_target();
-  for (const Index j : listed) logs[j] = -kInfinity;
-  const Index more = std::min(half, prospects.size() - std::ssize(listed));
-  if (more == 0) return listed;
-  for (const Index j : draw_distinct(temper(logs, static_cast<double>(half)), more, rng)) listed.push_back(j);
+  const Indices others = without(prospects.size(), listed);
+  if (others.empty()) return listed;
+  const Vector chances = temper(entries(prospects.log_target(), others), static_cast<double>(half));
+  for (const Index j : draw_distinct(chances, std::min(half, std::ssize(others)), rng))
+    listed.push_back(others[j]);
   return listed;
 }
 
@@ -81,9 +90,7 @@ std::vector<Gaps> gaps_by_world(const Quest& quest, const Matrix& points, Rng& r
     const auto& model = quest.models.of(k);
     if (!model) return;
     Rng stream = streams.derive("objective", k);
-    Matrix draws = joint_draws(model->posterior(), points)(kWorlds, stream);
-    const Vector mean = model->posterior().mean(points);
-    draws = ((draws.colwise() - mean)).colwise() + mean;
+    Matrix draws = joint_draws(model->posterior(), points, kNuggetOfWorlds)(kWorlds, stream);
     values[k] = draws.unaryExpr([&](double drawn) { return model->value(drawn); });
   });
   std::vector<Gaps> worlds(kWorlds, Gaps(Matrix(), Matrix()));
@@ -147,9 +154,7 @@ Selection select_for_front(const Quest& quest, const Prospects& prospects, Index
   const Indices picks = close_gaps(std::move(worlds), quest, listed, most, rng);
   const double greedy_seconds = stopwatch.lap();
 
-  Indices others = first_indices(listed.size());
-  std::erase_if(others, [&](Index j) { return std::ranges::count(picks, j) > 0; });
-  const Prospects rest = listed.subset(others);
+  const Prospects rest = listed.subset(without(listed.size(), picks));
   const SummedOutputs summed(quest.models);
   if (share > 0) step.kind = QuadratureKind::recombination;
   Selection selection =

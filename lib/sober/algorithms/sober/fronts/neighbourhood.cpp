@@ -31,18 +31,16 @@ Encoding local_encoding(const Space& space, const Matrix& points) {
 
 }  // namespace
 
-std::unique_ptr<Neighbourhood> Neighbourhood::of(const Request& request, const Bar& bar,
+std::unique_ptr<Neighbourhood> Neighbourhood::of(const Request& request, const Bar& bar, Index centre,
                                                  OutputModelOptions options, State& state, Rng& rng) {
   const Space& space = request.space;
   const Matrix& points = request.history.points;
-  if (bar.leaders.empty() || space.pool() || space.is_grid() || space.ordered().empty()) return nullptr;
+  if (space.pool() || space.is_grid() || space.ordered().empty()) return nullptr;
   const Indices inside = sides_of(space, points).inside;
-  const auto best = std::ranges::find(inside, bar.leaders[0]);
+  const auto best = std::ranges::find(inside, centre);
   const Index count =
       std::clamp(kNeighboursAVariable * std::ssize(space.ordered()), kLeastNeighbours, kMostNeighbours);
-  // A target's range that is met cannot be bettered.
-  const bool is_met = bar.leaders.size() > 1;
-  if (best == inside.end() || std::ssize(inside) < 2 * count || is_met) return nullptr;
+  if (best == inside.end() || std::ssize(inside) < 2 * count) return nullptr;
   const PointMetric metric(space, columns(points, inside));
   const Indices nearest = smallest(metric.distances_to(metric, best - inside.begin()), count);
   options.gp.priors = Priors::rough;
@@ -58,7 +56,8 @@ Neighbourhood::Neighbourhood(const Request& request, Bar bar, const Indices& res
       models_({space_, local_encoding(space_, points_), pending_within(request.history)}, request.history,
               results, options, "local_output_", state, rng),
       bar_(std::move(bar)) {
-  // The bar is what these models make of their results.
+  if (bar_.standings.count() > 1) return;
+  // A single bar is what these models make of their results.
   const Matrix believed = models_.denoised(results);
   const Vector broken = violations(models_.aims(), believed, Vector::Ones(believed.rows()));
   const Vector standings = bar_.standings.of(believed).transpose();

@@ -9,14 +9,14 @@
 
 namespace sober {
 
-/// Models of the results nearest the best one, in a frame fitted to them. They resolve what is far too fine
+/// Models of the results nearest a good one, in a frame fitted to them. They resolve what is far too fine
 /// for a model of the whole space, and the region shrinks as results gather in it.
 class Neighbourhood {
  public:
-  /// Null if there is no feasible result in the request's space, or nothing to be precise about. `bar` has
-  /// one standing. The request must outlive it. Throws NumericalError.
-  static std::unique_ptr<Neighbourhood> of(const Request& request, const Bar& bar, OutputModelOptions options,
-                                           State& state, Rng& rng);
+  /// Null if the result `centre` is outside the request's space, if that has no distances to shrink, or if
+  /// the results are still few. The request must outlive it. Throws NumericalError.
+  static std::unique_ptr<Neighbourhood> of(const Request& request, const Bar& bar, Index centre,
+                                           OutputModelOptions options, State& state, Rng& rng);
   /// `results` are nearest first.
   Neighbourhood(const Request& request, Bar bar, const Indices& results, const OutputModelOptions& options,
                 State& state, Rng& rng);
@@ -33,7 +33,7 @@ class Neighbourhood {
   const Space& space_;
   Matrix points_;
   PointMetric metric_;
-  /// Squared, from the best result.
+  /// Squared, from the centre.
   double reach_;
   OutputModels models_;
   Bar bar_;

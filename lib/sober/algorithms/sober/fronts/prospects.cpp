@@ -35,14 +35,20 @@ Prospects Quest::assess(const Matrix& points) const {
   const Aims& aims = models.aims();
   const Beliefs beliefs = models.believe(points);
   const Matrix losses = aims.losses(beliefs.centres);
-  const Matrix deviations = beliefs.deviations.topRows(losses.rows());
-  Matrix hoped = losses - kHope * deviations;
+  // Each toward its better side.
+  Matrix deviations = beliefs.below.topRows(losses.rows());
+  Matrix hoped = losses;
   for (Index k = 0; k < losses.rows(); ++k) {
-    if (aims.objectives()[k].kind == Aim::Kind::target) hoped.row(k) = losses.row(k);
+    const Aim& aim = aims.objectives()[k];
+    for (Index j = 0; j < losses.cols(); ++j) {
+      const bool is_short =
+          aim.kind == Aim::Kind::target ? beliefs.centres(k, j) < aim.low : aim.kind == Aim::Kind::maximize;
+      if (is_short) deviations(k, j) = beliefs.above(k, j);
+    }
+    if (aim.kind != Aim::Kind::target) hoped.row(k) -= kHope * deviations.row(k);
   }
-  Prospects prospects{points, bar.standings.of_losses(hoped),
-                      log_feasibility(aims, beliefs.centres, beliefs.deviations), log_factor(points),
-                      Vector::Zero(points.cols())};
+  Prospects prospects{points, bar.standings.of_losses(hoped), log_feasibility(aims, beliefs),
+                      log_factor(points), Vector::Zero(points.cols())};
   if (!bar.leaders.empty()) {
     // The gap, as a normal variable whose deviation is what one of every objective does to it.
     const Vector gaps = Gaps(bar.standings.of_losses(losses), bar.front).widths();
