@@ -70,7 +70,7 @@ void print_time(Index objectives, Index constraints) {
   // Each constraint is a wave of its own, which cuts a part out of the front.
   const Matrix waves = Rng(0).normal(constraints, 10);
   const auto measure = [&](const VectorView& x) {
-    return end_to_end(problem.measurement(x), (waves * (x.array() - 0.5).matrix() * 2).array().sin());
+    return end_to_end(problem.measurement(x), waves.lazyProduct((2 * x.array() - 1).matrix()).array().sin());
   };
   const Campaign campaign(problem.space, Aims(problem.aims->objectives(), further, rules),
                           make_algorithm("sober", problem.space, Goal::minimize));

@@ -93,6 +93,12 @@ void feed_constraint(const std::string& bytes) {
   parse_constraint(bytes, space.column_names());
 }
 
+void feed_command(const std::string& bytes) {
+  static const Problem problem = osy_problem();
+  last_line_outcome({bytes}, problem);
+  batch_table_outcomes({bytes}, problem);
+}
+
 void feed_trace(const std::string& bytes) {
   static const int file = memfd_create("trace", 0);
   if (ftruncate(file, 0) != 0 || lseek(file, 0, SEEK_SET) != 0 || write_every_byte(file, bytes) != 0)

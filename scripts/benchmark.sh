@@ -1,11 +1,12 @@
 #!/bin/bash
-# Usage: scripts/benchmark.sh [runs | long | distilled | tasks | rules | pools | speed]...
+# Usage: scripts/benchmark.sh [runs | long | distilled | tasks | rules | outputs | pools | speed]...
 # Prints the Markdown tables of docs/performance.md, or those named. Nothing else should be running.
 #   runs       median overhead and memory of three seeds of the shipped configs; one without its public data is left out
 #   long       rounds 15 and 150 of Ackley, with the writing of the trace
 #   distilled  rounds with distilled hyperparameters, against those with one fitted GP
 #   tasks      two calls of `suggest`, and 1,000 trivial commands
 #   rules      one suggestion on a bench with every kind of variable and rule
+#   outputs    15 rounds with several objectives and outcome constraints
 #   pools      a round on generated pools of up to 2 million fingerprints
 #   speed      hot kernels against DGEMM, time by phase, and growth with size
 # SOBER_BUILD names a build folder to use as it is, in place of building.
@@ -15,11 +16,11 @@ source "$(dirname "$0")/common.sh"
 export LC_ALL=C
 
 parts=("$@")
-((${#parts[@]})) || parts=(runs long distilled tasks rules pools speed)
+((${#parts[@]})) || parts=(runs long distilled tasks rules outputs pools speed)
 for part in "${parts[@]}"; do
   case $part in
     -h | --help) usage && exit ;;
-    runs | long | distilled | tasks | rules | pools | speed) ;;
+    runs | long | distilled | tasks | rules | outputs | pools | speed) ;;
     *) die 2 "unknown part '$part'; see --help" ;;
   esac
 done
@@ -123,6 +124,15 @@ print_pools() {
 }
 
 print_rules() { "$build/benchmarks/bench_rules"; }
+
+print_outputs() {
+  local case
+  printf '| Objectives | Outcome constraints | Overhead, s | Peak memory, MB |\n|---|---|---|---|\n'
+  for case in 2:0 3:0 3:10 6:20; do
+    /usr/bin/time -o "$scratch/time" -f %M "$build/benchmarks/several_outputs" time "${case%:*}" "${case#*:}" >"$scratch/seconds"
+    echo "| ${case%:*} | ${case#*:} | $(<"$scratch/seconds") | $(($(<"$scratch/time") / 1024)) |"
+  done
+}
 
 print_speed() { "$build/benchmarks/speed"; }
 

@@ -29,7 +29,7 @@ run_tests() {
 
 # A failing input is left in build-sanitize/fuzz/.
 run_fuzz() {
-  local readers=(table workbook sdf smiles spectrum dimacs constraint trace)
+  local readers=(table workbook sdf smiles spectrum dimacs constraint command trace)
   cmake --build "$folder" --parallel "$(job_count)" --target "${readers[@]/#/fuzz_}"
   cd "$folder/fuzz"
   mkdir -p "${readers[@]}"
@@ -46,6 +46,8 @@ run_fuzz() {
   printf 'h 1 -2 0\n2.5 3 0\n' >dimacs/new.wcnf
   printf '2*a + (b - 3e1)/4 <= x_1 - "flow rate"' >constraint/sum.txt
   printf '%s' "not (s in ['water', 'oil'] and g < 'high') or nonzero(a, b) <= 1 or a * b^2 != 3" >constraint/rule.txt
+  printf '%s\n' '{"f1": -1.5e3, "f2": NaN, "g1": true, "note": "a \"b\""}' >command/line.json
+  printf 'id,f1,f2,g1,g2,g3,g4,g5,g6\n0,1,,nan,2,3,4,5,6\n' >command/table.csv
   cp "$root"/tests/data/traces/*.json trace
   # xargs fills in no program name, hence env.
   printf '%s\n' "${readers[@]}" | xargs -P "$(job_count)" -I{} \

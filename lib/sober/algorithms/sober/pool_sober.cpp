@@ -17,6 +17,8 @@ namespace {
 
 // A batch needs some choice, however few candidates were asked for.
 constexpr Index kLeastRowsPerPick = 3;
+// With several outputs. Their models work in double precision, and so take twice the memory.
+constexpr double kAffordablePoolModels = 0.5;
 
 /// The same predictions, with the covariance m(x) C(x, x′) m(x′) for the quadrature.
 class MeanWeightedSurrogate final : public Surrogate {
@@ -114,11 +116,11 @@ std::optional<std::string> PoolSober::obstacle_to_aims() const {
 
 Batch PoolSober::propose(const Request& request, Rng& rng) const {
   if (const auto& aims = request.history.aims) {
-    // The outputs share the memory of one model, which grows as the square of its size.
-    PoolModelOptions gp = options_.model;
-    gp.model_points = static_cast<Index>(std::ceil(
-        static_cast<double>(gp.model_points) / std::sqrt(2.0 * static_cast<double>(aims->needed().size()))));
-    return propose_for_aims(request, {options_, {gp, false}, options_.candidates, options_.landmarks}, rng);
+    const OutputModelOptions model{options_.model, false};
+    return propose_for_aims(request,
+                            {options_, model.shared_among(std::ssize(aims->needed()), kAffordablePoolModels),
+                             options_.candidates, options_.landmarks},
+                            rng);
   }
   Batch batch;
   Stopwatch stopwatch;

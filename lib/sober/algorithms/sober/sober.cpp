@@ -11,6 +11,7 @@
 #include "sober/core/error.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/outputs/aims.hpp"
 
 namespace sober {
 namespace {
@@ -53,17 +54,16 @@ std::string diagnostics_prefix(const Landscape& landscape, const Region& region)
   return region.data.front() == landscape.best ? "local_" : "basin_";
 }
 
-FrontOptions front_options(const SoberOptions& options) {
+FrontOptions front_options(const SoberOptions& options, const Aims& aims) {
+  constexpr double kAffordableModels = 6;
   const PoolModelOptions gp{.kernel = options.kernel,
                             .warp = options.warp,
                             .model_points = options.model_points,
                             .fit_points = options.fit_points,
                             .priors = options.priors};
-  return {options,
-          {gp, options.smooth_model, options.custom_kernel},
-          options.candidates,
-          options.landmarks,
-          options.local_region != LocalRegion::none && options.local_share > 0};
+  const OutputModelOptions model{gp, options.smooth_model, options.custom_kernel};
+  return {options, model.shared_among(std::ssize(aims.needed()), kAffordableModels), options.candidates,
+          options.landmarks, options.local_region != LocalRegion::none && options.local_share > 0};
 }
 
 }  // namespace
@@ -73,7 +73,8 @@ std::optional<std::string> Sober::obstacle_to_aims() const {
 }
 
 Batch Sober::propose(const Request& request, Rng& rng) const {
-  if (request.history.aims) return propose_for_aims(request, front_options(options_), rng);
+  if (request.history.aims)
+    return propose_for_aims(request, front_options(options_, *request.history.aims), rng);
   std::optional<Landscape> arranged;
   PointSet excluded(request.space.dimension());
   // These two grow with the history.

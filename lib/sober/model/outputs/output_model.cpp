@@ -1,5 +1,6 @@
 #include "sober/model/outputs/output_model.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -23,6 +24,7 @@ constexpr double kSmoothHandicap = 8;
 constexpr double kLeastSmoothNoise = 1e-10;
 // Of the values' variance, as in review.cpp.
 constexpr double kLeastOutputNoise = 1e-4;
+constexpr Index kLeastCutSize = 120;
 constexpr double kBlindNoiseRatio = 1e-3;
 
 std::vector<Hypothesis> plain_hypotheses(const ModelPlace& place, const OutputModelOptions& options,
@@ -58,6 +60,16 @@ void add_logged(std::vector<Hypothesis>& hypotheses, const TrainingData& data) {
 }
 
 }  // namespace
+
+OutputModelOptions OutputModelOptions::shared_among(Index models, double affordable) const {
+  // A prediction and a model's memory both grow as the square of its size.
+  const double factor = std::sqrt(std::min(1.0, affordable / static_cast<double>(models)));
+  const auto cut = [&](Index size) { return std::max(part_of(size, factor), std::min(size, kLeastCutSize)); };
+  OutputModelOptions options = *this;
+  options.gp.model_points = cut(gp.model_points);
+  options.gp.fit_points = cut(gp.fit_points);
+  return options;
+}
 
 OutputModel::OutputModel(const ModelPlace& place, TrainingData data, const OutputModelOptions& options,
                          const Vector& start, double blind_sd, Rng& rng)

@@ -18,6 +18,9 @@ struct OutputModelOptions {
   bool smooth_model = true;
   /// It replaces both.
   std::function<std::shared_ptr<const KernelFamily>(const Encoding&)> custom_kernel = {};
+
+  /// With the sizes cut so that this many models cost about what `affordable` ones of the full size do.
+  [[nodiscard]] OutputModelOptions shared_among(Index models, double affordable) const;
 };
 
 /// What the outputs' models have in common. The space must outlive them.
