@@ -23,6 +23,7 @@
 #include "sober/tables/spectrum_file.hpp"
 #include "sober/tables/table.hpp"
 #include "sober/trace/trace_reader.hpp"
+#include "sober/trace/trace_table.hpp"
 
 namespace sober {
 
@@ -105,7 +106,10 @@ void feed_trace(const std::string& bytes) {
     std::abort();
   const std::string path = "/proc/self/fd/" + std::to_string(file);
   static const Space space({Variable::continuous("x0", -5, 10), Variable::continuous("x1", 0, 15)});
-  read_trace_to_resume(path, read_trace(path).run, space);
+  RunDescription run = read_trace(path).run;
+  run.given = nullptr;  // As read, they have no coordinates. A real run has its own.
+  results_table_of_trace(path, {"custom", space});
+  read_trace_to_resume(path, run, space);
 }
 
 }  // namespace sober

@@ -18,13 +18,13 @@ check_arguments=("$1")
 shift
 while (($#)) && [[ $1 != -- ]]; do
   case $1 in
-    --set | --data-dir | --out | --threads)
+    --set | --data-dir | --out | --threads | --results | --sheet)
       (($# > 1)) || die 2 "$1 needs a value"
       set -- "$1=$2" "${@:3}"
       continue
       ;;
     --set=* | --data-dir=*) check_arguments+=("$1") ;;
-    --out=* | --threads=* | --quiet | --verbose) ;;
+    --out=* | --threads=* | --results=* | --sheet=* | --quiet | --verbose) ;;
     --fresh) die 2 "with --fresh, a task that Slurm requeues would start over; choose a new --out" ;;
     *) die 2 "unknown option '$1'; those for sbatch go after --" ;;
   esac

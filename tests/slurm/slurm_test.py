@@ -489,11 +489,14 @@ class SlurmTest(unittest.TestCase):
     def test_the_script_spreads_runs_over_an_array(self) -> None:
         self.write("c.yaml", "{problem: branin, algorithms: [random, {name: random, label: b}], iterations: 1}")
         script = [str(ROOT / "scripts/submit_experiment.sh"), "c.yaml", "--set", "seeds=[0, 1, 7]", "--out", "$(x) y"]
+        self.write("old.csv", "x0,x1,value\n1,2,-7\n")
+        script += ["--results", "old.csv"]
         logs = Path(self.enterContext(tempfile.TemporaryDirectory()))
         subprocess.run([*script, "--", f"--output={logs}/%a"], cwd=self.folder, check=True, capture_output=True)
         wait_until(lambda: not output_of("squeue", "--noheader"))
         traces = [json.loads(path.read_text()) for path in self.folder.glob("$(x) y/*/seed-*.json")]
         self.assertEqual([trace["result"]["status"] for trace in traces], ["complete"] * 6)
+        self.assertEqual([trace["result"]["best_value"] for trace in traces], [-7] * 6)
         self.assertEqual(len(list(logs.iterdir())), ARRAY_LIMIT)
 
     def test_the_script_uses_every_cpu_of_an_exclusive_node(self) -> None:

@@ -141,7 +141,7 @@ bool SlurmTaskState::is_held() const {
 
 std::string SlurmTaskState::fault() const {
   if (state != "FAILED") return "was ended by Slurm: " + state;
-  const std::string start = "FAILED in Slurm (" + reason + "): its job script was killed";
+  std::string start = "FAILED in Slurm (" + reason + "): its job script was killed";
   // Slurm 22.05 has one reason for both. Later ones show a launch that failed on its files as signal 53.
   if (reason != "JobLaunchFailure" && !reason.starts_with("RaisedSignal:53")) return start;
   return start + ", or could not start, as when a node lacks the output folder";
