@@ -16,6 +16,8 @@
 #include "sober/core/error.hpp"
 #include "sober/core/files/durable_file.hpp"
 #include "sober/core/files/text_file.hpp"
+#include "sober/evaluation/command_output.hpp"
+#include "sober/problems/fronts.hpp"
 #include "sober/space/rules/mend.hpp"
 #include "sober/space/rules/simplify.hpp"
 #include "sober/tables/sdf_file.hpp"
