@@ -16,6 +16,8 @@
 #include "sober/core/error.hpp"
 #include "sober/core/files/durable_file.hpp"
 #include "sober/core/files/text_file.hpp"
+#include "sober/evaluation/command_output.hpp"
+#include "sober/problems/fronts.hpp"
 #include "sober/space/rules/mend.hpp"
 #include "sober/space/rules/simplify.hpp"
 #include "sober/tables/sdf_file.hpp"
@@ -91,6 +93,12 @@ void feed_constraint(const std::string& bytes) {
   Vector point = space.sample_prior(1, rng);
   if (mend(conditions, rules, point, rng) && space.violation(point)) std::abort();
   parse_constraint(bytes, space.column_names());
+}
+
+void feed_command(const std::string& bytes) {
+  static const Problem problem = osy_problem();
+  last_line_outcome({bytes}, problem);
+  batch_table_outcomes({bytes}, problem);
 }
 
 void feed_trace(const std::string& bytes) {

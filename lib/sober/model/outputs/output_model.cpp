@@ -1,5 +1,6 @@
 #include "sober/model/outputs/output_model.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -18,8 +19,12 @@ constexpr double kLeastSkew = 2;
 constexpr double kLogWarpHandicap = 0.15;
 // As for the rough priors, which it shares.
 constexpr double kSmoothHandicap = 8;
+// An optimum where constraints meet is found only as precisely as this lets a model be. Much less, and the
+// covariance is lost in rounding.
+constexpr double kLeastSmoothNoise = 1e-10;
 // Of the values' variance, as in review.cpp.
 constexpr double kLeastOutputNoise = 1e-4;
+constexpr Index kLeastCutSize = 120;
 constexpr double kBlindNoiseRatio = 1e-3;
 
 std::vector<Hypothesis> plain_hypotheses(const ModelPlace& place, const OutputModelOptions& options,
@@ -34,6 +39,7 @@ std::vector<Hypothesis> plain_hypotheses(const ModelPlace& place, const OutputMo
     hypotheses.push_back({.family = stationary_family(KernelKind::rbf, *place.encoding),
                           .evaluations = evaluations,
                           .start = start,
+                          .noise = {.lowest = kLeastSmoothNoise},
                           .handicap = options.gp.priors == Priors::rough ? 0 : kSmoothHandicap});
   }
   return hypotheses;
@@ -54,6 +60,16 @@ void add_logged(std::vector<Hypothesis>& hypotheses, const TrainingData& data) {
 }
 
 }  // namespace
+
+OutputModelOptions OutputModelOptions::shared_among(Index models, double affordable) const {
+  // A prediction and a model's memory both grow as the square of its size.
+  const double factor = std::sqrt(std::min(1.0, affordable / static_cast<double>(models)));
+  const auto cut = [&](Index size) { return std::max(part_of(size, factor), std::min(size, kLeastCutSize)); };
+  OutputModelOptions options = *this;
+  options.gp.model_points = cut(gp.model_points);
+  options.gp.fit_points = cut(gp.fit_points);
+  return options;
+}
 
 OutputModel::OutputModel(const ModelPlace& place, TrainingData data, const OutputModelOptions& options,
                          const Vector& start, double blind_sd, Rng& rng)
@@ -87,6 +103,10 @@ OutputModel::Fit OutputModel::blind(const ModelPlace& place, const TrainingData&
                       Vector::Zero(points.cols()), Level());
   const Vector steps = Vector::LinSpaced(2, 0, 1);
   return {{std::move(posterior), {}, 0}, Unwarp(steps, Vector(data.values[0] + sd * steps.array())), 1};
+}
+
+double OutputModel::unexplained_share() const {
+  return (posterior().left_out().mean - posterior().values()).array().square().mean();
 }
 
 bool OutputModel::is_noisy() const {

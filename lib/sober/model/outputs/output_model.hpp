@@ -18,6 +18,9 @@ struct OutputModelOptions {
   bool smooth_model = true;
   /// It replaces both.
   std::function<std::shared_ptr<const KernelFamily>(const Encoding&)> custom_kernel = {};
+
+  /// With the sizes cut so that this many models cost about what `affordable` ones of the full size do.
+  [[nodiscard]] OutputModelOptions shared_among(Index models, double affordable) const;
 };
 
 /// What the outputs' models have in common. The space must outlive them.
@@ -40,6 +43,8 @@ class OutputModel {
   [[nodiscard]] const Vector& hyperparameters() const { return fit_.model.hyperparameters; }
   /// From the posterior's scale to the user's.
   [[nodiscard]] double value(double warped) const { return fit_.side * fit_.unwarp(warped); }
+  /// The mean square of what the other results fail to predict of each, as a share of their variance.
+  [[nodiscard]] double unexplained_share() const;
   /// Whether the results scatter by over a hundredth of their deviation.
   [[nodiscard]] bool is_noisy() const;
 
