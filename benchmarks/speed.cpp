@@ -139,7 +139,7 @@ void print_growth() {
     std::printf("| %td | %td | %td | %.3f |\n", batch_size, options.candidates, results,
                 quickest_seconds([&] { run.choose(options, batch_size); }, 3));
   };
-  for (const Index batch_size : {200, 1000, 2000, 4000}) row(batch_size, 1, 2900);
+  for (const Index batch_size : {200, 1000, 2000}) row(batch_size, 1, 2900);
   for (const Index factor : {3, 10}) row(200, factor, 2900);
   run.play({}, 35);
   row(200, 1, 9900);
