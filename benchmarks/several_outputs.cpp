@@ -135,6 +135,7 @@ void print_distances(Problem problem, double target, Budget budget) {
 }
 
 void print_rivals() {
+  std::setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);
   std::printf("| Problem | Rounds × batch | With aims | As one value |\n|---|---|---|---|\n");
   for (const Budget budget : {Budget{24, 7}, Budget{100, 15}}) {
     print_penalties(g07_problem(), {2, 5, 20, 100}, budget);

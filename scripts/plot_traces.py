@@ -57,7 +57,7 @@ def draw(traces: Sequence[Trace], scale: str) -> Figure:
     aim = traces[0].objectives[0] if traces[0].objectives else {}
     sense = f"of {fronts.axis_label(aim)}" if "target" in aim else f"({better} is better)"
     quality.set_ylabel(f"{'log10 of the best' if logarithmic else 'Best'} value {sense}", parse_math=False)
-    style.finish_overhead(cost, lines, groups)
+    style.finish_overhead(cost, cost, lines, groups)
     return figure
 
 

@@ -59,5 +59,5 @@ def draw(groups: dict[str, list[Trace]], title: str) -> Figure:
     for axes, pair in zip(fronts, pairs):
         draw_pair(axes, shown, pair)
     fronts[0].set_title("The front of the first seed", fontsize="medium")
-    style.finish_overhead(cost, lines, groups)
+    style.finish_overhead(cost, figure.axes[PANELS_A_ROW - 1], lines, groups)
     return figure

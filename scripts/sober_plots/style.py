@@ -68,12 +68,12 @@ def add_legend(axes: Axes, lines: Sequence[Line2D], labels: Sequence[str]) -> No
     axes.figure.set_size_inches(width + 0.085 * max(map(len, labels)), max(height, 1 + 0.22 * len(labels)))
 
 
-def finish_overhead(axes: Axes, lines: Sequence[Line2D], groups: dict[str, list[Trace]]) -> None:
-    """The last panel, with the legend."""
+def finish_overhead(axes: Axes, beside: Axes, lines: Sequence[Line2D], groups: dict[str, list[Trace]]) -> None:
+    """The last panel, and the legend to the right of `beside`."""
     axes.set_ylabel("Overhead of the round (s)")
     axes.set_ylim(bottom=0)
     labels = [f"{label} ({len(group)} seed{'s' if len(group) > 1 else ''})" for label, group in groups.items()]
-    add_legend(axes, lines, labels)
+    add_legend(beside, lines, labels)
 
 
 def save(figure: Figure, stem: Path) -> list[Path]:

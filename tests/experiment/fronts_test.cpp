@@ -225,6 +225,27 @@ TEST_CASE("under noise the judged front is nearer the truth than the measured on
   CHECK(exact.recommend_front().empty());
 }
 
+TEST_CASE("a rugged front is found though the model of the whole space takes it for noise") {
+  // Kursawe's function, whose best hypervolume within (−14, 1) is 37.3.
+  const auto measure = [](const VectorView& unit) {
+    const Eigen::ArrayXd x = 10 * unit.array() - 5;
+    return from_list(
+        {-10 * (std::exp(-0.2 * std::hypot(x[0], x[1])) + std::exp(-0.2 * std::hypot(x[1], x[2]))),
+         (x.abs().pow(0.8) + 5 * x.cube().sin()).sum()});
+  };
+  const auto mean_gap = [&](const std::string& method) {
+    double sum = 0;
+    for (std::uint64_t seed = 0; seed < 3; ++seed) {
+      Campaign campaign = campaign_with(
+          test::unit_cube(3), Aims({{.name = "a", .worst = -14}, {.name = "b", .worst = 1}}), method, seed);
+      play_rounds(campaign, measure, 100, 7);
+      sum += 37.3 - campaign.front().hypervolume();
+    }
+    return sum / 3;
+  };
+  CHECK(mean_gap("sober") < 0.7 * mean_gap("{name: sober, local_region: none}"));
+}
+
 TEST_CASE("further outputs alone change nothing, and a method for one objective refuses more") {
   const Space space = test::unit_cube(2);
   Campaign plain(space, Goal::maximize, make_algorithm("ts", space, Goal::maximize));

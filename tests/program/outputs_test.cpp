@@ -1,6 +1,7 @@
 // Several outputs through the real program: configs, tables, commands and traces.
 
 #include <doctest/doctest.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <csignal>
@@ -276,6 +277,23 @@ TEST_CASE("a sheet that lists every price has as its results only the rows that 
   const Table batch(result.output, "the batch");
   REQUIRE(batch.rows() == 6);
   for (std::size_t row = 0; row < 4; ++row) CHECK(batch.number(row, batch.column("b")) <= 1);
+}
+
+TEST_CASE("a part of a pool that looks best but always fails is left") {
+  const ScratchFolder folder;
+  std::string sheet = "a,b,yield,cost\n";
+  for (int row = 0; row < 900; ++row) {
+    const int a = row / 30;
+    const int b = row % 30;
+    sheet += fmt::format("{},{},{}\n", a, b, a >= 20 ? "failed,failed" : fmt::format("{},{}", 3 * a + b, b));
+  }
+  folder.write("sheet.csv", sheet);
+  folder.write(
+      "c.yaml",
+      "problem: {name: pool, file: sheet.csv, features: [a, b], objectives: [{name: yield, goal: maximize}, "
+      "{name: cost, goal: minimize}]}\nbatch_size: 12\ninitial_points: 40\niterations: 4\n");
+  REQUIRE(run_program(folder, {"c.yaml"}).status == 0);
+  CHECK(trace_in(folder, kFrontTrace)["result"]["failed_evaluations"] < 35);
 }
 
 TEST_CASE("on the arylations, sober leaves under half the gap in hypervolume that random does" *

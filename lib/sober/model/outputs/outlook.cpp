@@ -57,12 +57,13 @@ Indices Outlook::elite(Index count) const {
   return {ranked_.best.begin(), ranked_.best.begin() + std::min(std::ssize(ranked_.best), count)};
 }
 
-double Outlook::unexplained_share() const {
-  double share = 0;
-  for (const Index k : history_.aims->needed()) {
-    if (const auto& model = models_.of(k)) share = std::max(share, model->unexplained_share());
+std::pair<Index, double> Outlook::least_explained() const {
+  Vector shares = Vector::Zero(history_.aims->output_count());
+  for (Index k = 0; k < shares.size(); ++k) {
+    if (const auto& model = models_.of(k)) shares[k] = model->unexplained_share();
   }
-  return share;
+  const Index output = largest(shares, 1)[0];
+  return {output, shares[output]};
 }
 
 Bar Outlook::bar(bool as_compromise) const {
@@ -104,7 +105,7 @@ std::vector<FrontPoint> judged_front(const Space& space, const History& history)
   if (history.points.cols() < kLeastJudgedResults) return {};
   const SerialBlas serial;
   History results = history;
-  results.pending.resize(space.dimension(), 0);
+  results.pending = results.failed = Matrix(space.dimension(), 0);
   OutputModelOptions options;
   options.gp.model_points = kJudgedModelPoints;
   State state;

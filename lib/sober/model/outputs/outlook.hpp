@@ -1,6 +1,6 @@
 #pragma once
 
-#include <memory>
+#include <utility>
 #include <vector>
 
 #include "sober/model/outputs/output_models.hpp"
@@ -29,8 +29,8 @@ class Outlook {
   [[nodiscard]] const OutputModels& models() const { return models_; }
   /// Up to `count` of the results that were measured on or near the front, whatever the models say.
   [[nodiscard]] Indices elite(Index count) const;
-  /// The largest part of an output's variance that its model fails to predict.
-  [[nodiscard]] double unexplained_share() const;
+  /// The output whose model fails to predict the largest share of its variance, and that share.
+  [[nodiscard]] std::pair<Index, double> least_explained() const;
 
   [[nodiscard]] Bar bar(bool as_compromise) const;
   /// The front of the complete results, with the models' outputs in place of the measured ones.

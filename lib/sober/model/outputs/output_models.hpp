@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,14 +29,16 @@ class OutputModels {
   [[nodiscard]] Matrix centres(const MatrixView& points) const;
   /// The outputs of some results, with what they lack filled in and any noise taken out.
   [[nodiscard]] Matrix denoised(const Indices& results) const;
+  /// The mean square, in the user's units, of what the other results fail to predict of an output at these.
+  [[nodiscard]] double squared_error(Index output, const Indices& results) const;
 
  private:
   [[nodiscard]] Matrix unknown_centres(Index count) const;
 
   const History& history_;
   std::vector<std::optional<OutputModel>> models_;
-  /// For each output, the results in its model, in order.
-  std::vector<Indices> modelled_;
+  /// For each output, the position in its model of each result that is there.
+  std::vector<std::map<Index, Index>> modelled_;
 };
 
 }  // namespace sober

@@ -147,7 +147,7 @@ class FrontSearch {
 
   // Whatever these do not find is left to the search of the whole space.
   void search_locally(const Bar& bar, Index most) {
-    const double unexplained = batch_.diagnostics["unexplained_share"] = outlook_.unexplained_share();
+    const double unexplained = batch_.diagnostics["unexplained_share"] = outlook_.least_explained().second;
     const double doubt = unexplained / (unexplained + kUnexplainedAtHalfDoubt);
     double children = kLeastShareOfChildren + doubt * kShareOfChildren;
     const Index leaders = std::ssize(bar.leaders);
@@ -173,12 +173,19 @@ class FrontSearch {
            {columns(points, parents), kChildrenAPoint * std::min(count, kLargestFrontPart), 1}, count);
   }
 
+  // Where the doubt comes of real noise, fewer results only make a worse model.
+  [[nodiscard]] bool is_worth_searching(const Neighbourhood& near) const {
+    const Index output = outlook_.least_explained().first;
+    const auto& whole = outlook_.models().of(output);
+    return !whole || !whole->is_noisy() || near.improves_on(outlook_.models(), output);
+  }
+
   void search_near(const Bar& bar, Index centre, Breeding breeding, Index count) {
     if (count == 0) return;
     try {
       const auto near = Neighbourhood::of(request_, bar, centre, options_.model, batch_.state, rng_);
       batch_.phase_seconds["fit"] += stopwatch_.lap();
-      if (!near) return;
+      if (!near || !is_worth_searching(*near)) return;
       const auto within = [&](const Matrix& points) -> Vector {
         return log_factor(points) + near->log_membership(points);
       };

@@ -16,6 +16,7 @@ constexpr Index kLeastNeighbours = 40;
 constexpr Index kMostNeighbours = 300;
 // Of the mean variance, in every direction. Results along a bound or a constraint have none across it.
 constexpr double kLeastVarianceShare = 1e-2;
+constexpr double kClearlyLessError = 0.8;
 // In unit coordinates. Within this, rounding is all that is left.
 constexpr double kSmallestNeighbourhood = 1e-12;
 
@@ -50,6 +51,7 @@ std::unique_ptr<Neighbourhood> Neighbourhood::of(const Request& request, const B
 Neighbourhood::Neighbourhood(const Request& request, Bar bar, const Indices& results,
                              const OutputModelOptions& options, State& state, Rng& rng)
     : space_(request.space),
+      results_(results),
       points_(columns(request.history.points, results)),
       metric_(space_, points_),
       reach_(metric_.squared_distance(0, metric_, points_.cols() - 1)),
@@ -63,6 +65,10 @@ Neighbourhood::Neighbourhood(const Request& request, Bar bar, const Indices& res
   const Vector standings = bar_.standings.of(believed).transpose();
   const double best = (broken.array() > 0).select(kInfinity, standings).minCoeff();
   if (std::isfinite(best)) bar_.front = Matrix::Constant(1, 1, best);
+}
+
+bool Neighbourhood::improves_on(const OutputModels& others, Index output) const {
+  return models_.squared_error(output, results_) < kClearlyLessError * others.squared_error(output, results_);
 }
 
 Vector Neighbourhood::log_membership(const Matrix& points) const {

@@ -24,6 +24,8 @@ class Neighbourhood {
   [[nodiscard]] const Matrix& points() const { return points_; }
   [[nodiscard]] const OutputModels& models() const { return models_; }
   [[nodiscard]] const Bar& bar() const { return bar_; }
+  /// Whether its model of an output predicts its results clearly better than that of `others` does.
+  [[nodiscard]] bool improves_on(const OutputModels& others, Index output) const;
   /// 0 within the region, and −∞ outside.
   [[nodiscard]] Vector log_membership(const Matrix& points) const;
 
@@ -31,6 +33,7 @@ class Neighbourhood {
   [[nodiscard]] Matrix pending_within(const History& history) const;
 
   const Space& space_;
+  Indices results_;
   Matrix points_;
   PointMetric metric_;
   /// Squared, from the centre.
