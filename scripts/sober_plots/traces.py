@@ -41,7 +41,8 @@ class Trace:
     def objectives(self) -> list[dict[str, Any]]:
         """Empty with one plain objective."""
         aims = self.document.get("objectives", [])
-        if not isinstance(aims, list) or not all(isinstance(aim, dict) and {"name", "goal"} <= set(aim) for aim in aims):
+        if not isinstance(aims, list) or not all(
+                isinstance(aim, dict) and {"name", "goal"} <= set(aim) for aim in aims):
             raise TraceError(f"{self.path} is damaged: it has no valid 'objectives'")
         return aims
 
