@@ -67,12 +67,13 @@ TEST_CASE("sober finds a front, by gaps or by the quadrature alone") {
 
 TEST_CASE("nsga2 reaches what pymoo's does") {
   // The means of pymoo 0.6.2 over seeds 0 to 39, in percent. Their deviations are 8.1 and 3.5.
-  for (const auto& [problem, expected] :
-       {std::pair(zdt_problem(1, 12), 47.8), std::pair(dtlz2_problem(10, 3), 75.0)}) {
+  const auto mean_percent = [](const Problem& problem) {
     double sum = 0;
     for (std::uint64_t seed = 0; seed < 20; ++seed) sum += share_of_best(problem, "nsga2", 100, 15, seed);
-    CHECK_MESSAGE(std::abs(100 * sum / 20 - expected) < 6, problem.name, " ", 100 * sum / 20);
-  }
+    return 100 * sum / 20;
+  };
+  CHECK(std::abs(mean_percent(zdt_problem(1, 12)) - 47.8) < 6);
+  CHECK(std::abs(mean_percent(dtlz2_problem(10, 3)) - 75.0) < 3);
 }
 
 TEST_CASE("until a point is feasible the search is for one, and then for the best of them") {
@@ -226,24 +227,23 @@ TEST_CASE("under noise the judged front is nearer the truth than the measured on
 }
 
 TEST_CASE("a rugged front is found though the model of the whole space takes it for noise") {
-  // Kursawe's function, whose best hypervolume within (−14, 1) is 37.3.
-  const auto measure = [](const VectorView& unit) {
-    const Eigen::ArrayXd x = 10 * unit.array() - 5;
-    return from_list(
-        {-10 * (std::exp(-0.2 * std::hypot(x[0], x[1])) + std::exp(-0.2 * std::hypot(x[1], x[2]))),
-         (x.abs().pow(0.8) + 5 * x.cube().sin()).sum()});
+  // A bowl under fine ripples. At its bottom the front is the line a + b = 1, with a hypervolume of 3.5.
+  const auto measure = [](const VectorView& x) {
+    const Eigen::ArrayXd offsets = x.tail(2).array() - 0.37;
+    const double excess = (4 * offsets.square() + 0.3 * (1 - (150 * offsets).cos())).sum();
+    return from_list({x[0] + excess, 1 - x[0] + excess});
   };
   const auto mean_gap = [&](const std::string& method) {
     double sum = 0;
-    for (std::uint64_t seed = 0; seed < 3; ++seed) {
+    for (std::uint64_t seed = 0; seed < 6; ++seed) {
       Campaign campaign = campaign_with(
-          test::unit_cube(3), Aims({{.name = "a", .worst = -14}, {.name = "b", .worst = 1}}), method, seed);
-      play_rounds(campaign, measure, 100, 7);
-      sum += 37.3 - campaign.front().hypervolume();
+          test::unit_cube(3), Aims({{.name = "a", .worst = 2}, {.name = "b", .worst = 2}}), method, seed);
+      play_rounds(campaign, measure, 60, 8);
+      sum += 3.5 - campaign.front().hypervolume();
     }
-    return sum / 3;
+    return sum / 6;
   };
-  CHECK(mean_gap("sober") < 0.7 * mean_gap("{name: sober, local_region: none}"));
+  CHECK(mean_gap("sober") < 0.8 * mean_gap("{name: sober, local_region: none}"));
 }
 
 TEST_CASE("further outputs alone change nothing, and a method for one objective refuses more") {

@@ -117,6 +117,16 @@ class SlurmTest(unittest.TestCase):
         self.assertEqual(self.rounds(), self.rounds("local/sober/seed-0"))
         self.assertIn("diverged", self.rounds()[1]["failures"][0]["reason"])
 
+    def test_several_outputs_come_back_from_the_nodes(self) -> None:
+        self.write("f.sh", """[ "$SOBER_ID" = 1 ] && b=null || b=$1; echo '{"a": '"$1"', "b": '"$b"'}'""")
+        del self.config["problem"]["goal"]
+        self.config["problem"]["objectives"] = [{"name": "a", "goal": "minimize"}, {"name": "b", "goal": "maximize"}]
+        self.finish(self.start())
+        trace = json.loads((self.folder / f"{RUN}.json").read_text(encoding="utf-8"))
+        values = [point[0] for point in trace["iterations"][0]["points"]]
+        self.assertEqual(trace["iterations"][0]["outputs"], {"a": values, "b": [values[0], None, *values[2:]]})
+        self.assertEqual(len(trace["result"]["front"]), 3)
+
     def test_user_case_11_tasks_that_die_or_are_cancelled_fail_with_their_reason(self) -> None:
         self.write("f.sh", """case $SOBER_ID in
             0) echo 'about to die' >&2; kill -s KILL $PPID ;;
