@@ -4,6 +4,9 @@
 
 namespace sober {
 
+/// Of the values' variance. Less noise is what a smooth kernel makes of an exact function's finest detail.
+inline constexpr double kLeastNoiseShare = 1e-4;
+
 /// Measured results, as they are or on any other scale.
 struct Measurements {
   Matrix points;

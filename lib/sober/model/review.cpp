@@ -8,6 +8,7 @@
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/gp/warp.hpp"
+#include "sober/model/noise_model.hpp"
 #include "sober/model/suspects.hpp"
 #include "sober/space/outside_points.hpp"
 #include "sober/space/point_metric.hpp"
@@ -18,8 +19,6 @@ namespace {
 // Fewer cannot tell noise from signal, and more would cost more than the batch does.
 constexpr Index kLeastRecommendingResults = 10;
 constexpr Index kMostRecommendingResults = 400;
-// Of the scores' variance. Less is what a smooth kernel makes of an exact function's finest detail.
-constexpr double kLeastNoiseShare = 1e-4;
 // The winner is nearly always among the best few observed.
 constexpr Index kContenders = 10;
 constexpr Index kNeighboursOfAContender = 15;

@@ -41,18 +41,19 @@ std::optional<double> best_true_value(const Json& rounds, Goal goal) {
 void read_front_figures(const Json& json, RunFigures& figures) {
   const Aims& aims = *figures.run.aims;
   figures.reference = read_reference(json.at("result"), aims);
-  std::vector<FrontPoint> members = read_front(json.at("result"), "front", aims, nullptr);
+  figures.front = outputs_of(read_front(json.at("result"), "front", aims, nullptr), aims);
   figures.best_value = optional_figure(json.at("result"), "best_value");
-  Front truth(figures.run.aims);
+  std::optional<Front> truth;
   for (const Json& round : json.at("iterations")) {
     if (!round.contains("true_outputs")) continue;
+    if (!truth) truth.emplace(figures.run.aims);
     const Index count = std::ssize(round.at("true_values"));
-    truth.add(Matrix(0, count), outputs_from_json(round.at("true_outputs"), aims, count));
-    members = truth.members();
-    const auto best = truth.best();
-    figures.best_value = best ? std::optional(best->outputs[0]) : std::nullopt;
+    truth->add(Matrix(0, count), outputs_from_json(round.at("true_outputs"), aims, count));
   }
-  figures.front = outputs_of(members, aims);
+  if (!truth) return;
+  figures.front = outputs_of(truth->members(), aims);
+  const auto best = truth->best();
+  figures.best_value = best ? std::optional(best->outputs[0]) : std::nullopt;
 }
 
 bool has_trace_name(const std::filesystem::path& file) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sober/core/selection.hpp"
+#include "sober/model/noise_model.hpp"
 #include "sober/model/priors.hpp"
 
 namespace sober {
@@ -22,8 +23,6 @@ constexpr double kSmoothHandicap = 8;
 // An optimum where constraints meet is found only as precisely as this lets a model be. Much less, and the
 // covariance is lost in rounding.
 constexpr double kLeastSmoothNoise = 1e-10;
-// Of the values' variance, as in review.cpp.
-constexpr double kLeastOutputNoise = 1e-4;
 constexpr Index kLeastCutSize = 120;
 constexpr double kBlindNoiseRatio = 1e-3;
 
@@ -111,7 +110,7 @@ double OutputModel::unexplained_share() const {
 
 bool OutputModel::is_noisy() const {
   // The values are standardised, unless they are all equal.
-  return hyperparameters().size() > 0 && posterior().noise_variance() >= kLeastOutputNoise;
+  return hyperparameters().size() > 0 && posterior().noise_variance() >= kLeastNoiseShare;
 }
 
 }  // namespace sober

@@ -107,10 +107,12 @@ Matrix OutputModels::denoised(const Indices& results) const {
   parallel_for(std::ssize(models_), [&](Index k) {
     const auto& model = models_[k];
     if (!model) return;
+    found.row(k) = columns(history_.outputs.row(k), results);
+    if (!model->is_noisy() && found.row(k).allFinite()) return;
     const Posterior& posterior = model->posterior();
     const Prediction warped = posterior.predict(points);
     for (Index j = 0; j < points.cols(); ++j) {
-      const double measured = history_.outputs(k, results[j]);
+      const double measured = found(k, j);
       double& value = found(k, j) = model->value(warped.mean[j]);
       if (std::isnan(measured)) continue;
       // One that the model has not seen moves it as a further measurement would.

@@ -73,6 +73,7 @@ class FrontSearch {
         batch_{Matrix(request.space.dimension(), 0), {}, request.state, {}, {}, {}},
         outlook_(request.whole_space != nullptr ? *request.whole_space : request.space, request.history,
                  options.model, batch_.state, rng),
+        least_explained_(outlook_.least_explained()),
         success_(request.space, wholly_successful(request.history), request.history.failed, rng.split()),
         excluded_(excluded_points(request)) {
     batch_.phase_seconds["fit"] = stopwatch_.lap();
@@ -147,7 +148,7 @@ class FrontSearch {
 
   // Whatever these do not find is left to the search of the whole space.
   void search_locally(const Bar& bar, Index most) {
-    const double unexplained = batch_.diagnostics["unexplained_share"] = outlook_.least_explained().second;
+    const double unexplained = batch_.diagnostics["unexplained_share"] = least_explained_.second;
     const double doubt = unexplained / (unexplained + kUnexplainedAtHalfDoubt);
     double children = kLeastShareOfChildren + doubt * kShareOfChildren;
     const Index leaders = std::ssize(bar.leaders);
@@ -175,7 +176,7 @@ class FrontSearch {
 
   // Where the doubt comes of real noise, fewer results only make a worse model.
   [[nodiscard]] bool is_worth_searching(const Neighbourhood& near) const {
-    const Index output = outlook_.least_explained().first;
+    const Index output = least_explained_.first;
     const auto& whole = outlook_.models().of(output);
     return !whole || !whole->is_noisy() || near.improves_on(outlook_.models(), output);
   }
@@ -239,6 +240,8 @@ class FrontSearch {
   Stopwatch stopwatch_;
   Batch batch_;
   Outlook outlook_;
+  /// See Outlook::least_explained.
+  std::pair<Index, double> least_explained_;
   SuccessModel success_;
   PointSet excluded_;
 };
@@ -254,8 +257,7 @@ std::optional<std::string> obstacle_to_fronts(const MethodOptions& options) {
       options.hyperparameters.method == usual.hyperparameters.method)
     return std::nullopt;
   return "with several outputs, π is the probability of improving the front under one GP for each, so "
-         "`target`, "
-         "`acquisition` and `hyperparameters` must keep the defaults of sober";
+         "`target`, `acquisition` and `hyperparameters` must keep the defaults of sober";
 }
 
 Batch propose_for_aims(const Request& request, const FrontOptions& options, Rng& rng) {
