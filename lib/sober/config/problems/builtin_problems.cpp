@@ -11,6 +11,7 @@
 #include "sober/config/problems/instance_tables.hpp"
 #include "sober/config/problems/pool_problem.hpp"
 #include "sober/core/error.hpp"
+#include "sober/problems/evidence_targets.hpp"
 #include "sober/problems/fronts.hpp"
 #include "sober/problems/svm.hpp"
 #include "sober/problems/synthetic.hpp"
@@ -94,10 +95,19 @@ Problem make_dtlz2(ConfigSection& config) {
   return dtlz2_problem(dimension, objectives);
 }
 
+/// They go before the last entry, the user's own problem.
+std::vector<ProblemEntry> with_evidence_targets(std::vector<ProblemEntry> entries) {
+  for (const EvidenceTarget& target : evidence_targets()) {
+    entries.insert(entries.end() - 1,
+                   {target.name, target.summary, [target](ConfigSection&) { return target.problem(); }});
+  }
+  return entries;
+}
+
 }  // namespace
 
 const std::vector<ProblemEntry>& problem_registry() {
-  static const std::vector<ProblemEntry> entries = {
+  static const std::vector<ProblemEntry> entries = with_evidence_targets({
       {"ackley", "A rippled funnel: 3 continuous and 20 binary variables",
        [](ConfigSection&) { return ackley_problem(); }},
       {"rosenbrock", "A curved valley: 1 continuous and 6 categorical variables",
@@ -131,7 +141,7 @@ const std::vector<ProblemEntry>& problem_registry() {
       {"spring", "A spring's weight under 4 outcome constraints: 3 variables",
        [](ConfigSection&) { return spring_problem(); }},
       {"custom", "Your own variables, constraints and objective", read_custom_problem},
-  };
+  });
   return entries;
 }
 
