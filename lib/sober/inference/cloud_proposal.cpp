@@ -17,6 +17,12 @@ namespace {
 // Components are equally likely. The first few are wide, for the tails; up to half have the cloud's moments.
 constexpr Index kCloudComponents = 128;
 constexpr Index kWideComponents = 10;
+// With shapes: the first few stay round, and one in so many of the others is wider than its shape.
+constexpr Index kRoundComponents = 20;
+constexpr Index kShapedForAWideOne = 4;
+// In a shape's deviations. At 1, a move would be a fresh draw.
+constexpr double kShortestMove = 0.15;
+constexpr double kLongestMove = 0.8;
 constexpr double kPriorShareOfLevels = 0.05;
 
 Indices shuffled_anchors(const Vector& weights, Rng& rng) {
@@ -68,7 +74,7 @@ Frame frame_of_cloud(const Space& space, const MatrixView& units, const Vector& 
 }
 
 CloudProposal::CloudProposal(const Space& space, const Matrix& points, const Vector& weights,
-                             double prior_share, Rng& rng)
+                             double prior_share, Rng& rng, bool shaped)
     : space_(space),
       prior_share_(prior_share),
       frame_(frame_of_cloud(space, ordered_units(space, points), weights)),
@@ -77,7 +83,8 @@ CloudProposal::CloudProposal(const Space& space, const Matrix& points, const Vec
       means_(frame_.to_local(ordered_units(space, anchors_))),
       scales_(kCloudComponents),
       redraw_rates_(kCloudComponents),
-      level_laws_(Mixture::fitted_level_laws(space, points, weights, kPriorShareOfLevels)) {
+      level_laws_(Mixture::fitted_level_laws(space, points, weights, kPriorShareOfLevels)),
+      shape_of_(kCloudComponents, -1) {
   // Narrow components follow a curved cloud, but cover one in many dimensions only if they are wider. Drawing
   // them toward the mean keeps the cloud's variance.
   const double bandwidth = std::min(0.9, 0.12 + 0.065 * static_cast<double>(frame_.size()));
@@ -86,6 +93,24 @@ CloudProposal::CloudProposal(const Space& space, const Matrix& points, const Vec
     scales_[c] = c < kWideComponents ? 1.8 : whole ? 1.1 : 1.1 * bandwidth;
     means_.col(c) *= whole ? 0 : std::sqrt(1 - bandwidth * bandwidth);
     redraw_rates_[c] = whole ? 1 : 1 / static_cast<double>(level_laws_.size() + 2);
+  }
+  if (shaped && pinned_.cols() == 0) take_shapes(points, weights, rng);
+}
+
+void CloudProposal::take_shapes(const Matrix& points, const Vector& weights, Rng& rng) {
+  // Every point of an integer's cell has the same weight, so the cloud fills its cells.
+  Matrix units = ordered_units(space_, points);
+  spread_over_cells(space_, points, units, rng);
+  shapes_ = fit_cloud_shapes(frame_.to_local(units), weights, rng);
+  if (shapes_.empty()) return;
+  Vector shares(std::ssize(shapes_));
+  for (Index k = 0; k < shares.size(); ++k) shares[k] = shapes_[k].share;
+  Index c = kRoundComponents;
+  for (const Index k : resample(shares / shares.sum(), kCloudComponents - kRoundComponents, rng)) {
+    shape_of_[c] = k;
+    means_.col(c) = shapes_[k].mean;
+    scales_[c] = c % kShapedForAWideOne == 0 ? 1 + 1.5 / std::sqrt(frame_.size()) : 1;
+    ++c;
   }
 }
 
@@ -101,6 +126,7 @@ void CloudProposal::draw_components(Eigen::Ref<Matrix> points, Eigen::Ref<Matrix
   Matrix local = rng.normal(frame_.size(), points.cols());
   for (Index j = 0; j < points.cols(); ++j) {
     const Index c = j % kCloudComponents;
+    if (shape_of_[c] >= 0) local.col(j) = Vector(shapes_[shape_of_[c]].lower.lazyProduct(local.col(j)));
     local.col(j) = means_.col(c) + scales_[c] * local.col(j);
     points.col(j) = anchors_.col(c);
     for (std::size_t v = 0; v < level_laws_.size(); ++v) {
@@ -121,15 +147,21 @@ Vector CloudProposal::log_component_density(const MatrixView& points, const Matr
   for (Index k = 0; k < pinned_.cols(); ++k)
     constant += std::log(transposed_times(frame_.axes(), pinned_.col(k)).norm());
   const auto free = static_cast<double>(frame_.size() - pinned_.cols());
-  const Vector offsets = constant + free * (log_normal_pdf(0) - scales_.array().log());
+  Vector offsets = constant + free * (log_normal_pdf(0) - scales_.array().log());
   const Vector mean_squares = column_squared_norms(means_);
   const Vector precisions = 0.5 * scales_.array().square().inverse();
   const Matrix local = frame_.to_local(units);
   Matrix logs = inner_products(means_, local);
+  Matrix shaped_squares(std::ssize(shapes_), local.cols());
+  for (Index k = 0; k < shaped_squares.rows(); ++k)
+    shaped_squares.row(k) = shapes_[k].squared_distances(local);
+  for (Index c = 0; c < kCloudComponents; ++c)
+    offsets[c] -= shape_of_[c] < 0 ? 0 : shapes_[shape_of_[c]].log_volume();
   for (Index j = 0; j < logs.cols(); ++j) {
     const double square = local.col(j).squaredNorm();
     for (Index c = 0; c < kCloudComponents; ++c) {
-      logs(c, j) = offsets[c] - precisions[c] * (square + mean_squares[c] - 2 * logs(c, j));
+      logs(c, j) = offsets[c] - precisions[c] * (shape_of_[c] < 0 ? square + mean_squares[c] - 2 * logs(c, j)
+                                                                  : shaped_squares(shape_of_[c], j));
       if (level_laws_.empty()) continue;
       double chance = 1;
       for (std::size_t v = 0; v < level_laws_.size(); ++v) {
@@ -141,6 +173,30 @@ Vector CloudProposal::log_component_density(const MatrixView& points, const Matr
     }
   }
   return simd::column_log_sum_exp(logs);
+}
+
+PriorDraws CloudProposal::moves_from(const Matrix& points, Rng& rng) const {
+  Matrix units = ordered_units(space_, points);
+  spread_over_cells(space_, points, units, rng);
+  Matrix local = frame_.to_local(units);
+  const Matrix parts = log_shape_densities(shapes_, local);
+  PriorDraws moves{points, simd::column_log_sum_exp(parts) + space_.log_prior(points) -
+                               log_spread_prior(space_, points, units)};
+  const Matrix noise = rng.normal(local.rows(), local.cols());
+  for (Index j = 0; j < local.cols(); ++j) {
+    const CloudShape& shape = shapes_[rng.pick(normalise(parts.col(j)))];
+    const double length = rng.uniform(kShortestMove, kLongestMove);
+    local.col(j) = shape.mean + std::sqrt(1 - length * length) * (local.col(j) - shape.mean) +
+                   length * shape.lower.lazyProduct(noise.col(j));
+  }
+  units = frame_.to_units(local);
+  moves.points = space_.to_unit(points);
+  for (Index i = 0; i < units.rows(); ++i) moves.points.row(space_.ordered()[i]) = units.row(i);
+  moves.points = space_.clamped_from_unit(moves.points);
+  // The second difference is 0 but for integers, whose mass is spread over a cell.
+  moves.log_weights += log_spread_prior(space_, moves.points, units) - space_.log_prior(moves.points) -
+                       simd::column_log_sum_exp(log_shape_densities(shapes_, local));
+  return moves;
 }
 
 PriorDraws CloudProposal::draw(Index count, Rng& rng) const {

@@ -9,6 +9,7 @@
 #include "sober/core/linalg.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/special.hpp"
+#include "sober/inference/exploration.hpp"
 #include "sober/sampling/weights.hpp"
 
 namespace sober {
@@ -47,6 +48,28 @@ bool prior_is_enough(const Space& space, const BatchFunction& log_factor, const 
          log_factor(seeds).maxCoeff() <= trial.log_factors.maxCoeff() + 1;
 }
 
+double least_cloud_size(const Space& space) {
+  return 30 + 8 * static_cast<double>(space.dimension());
+}
+
+// Each proposal is fitted to the last one's draws alone, and so can move far from the seeds.
+Integral integrate_greedily(const Space& space, const BatchFunction& log_factor, const Matrix& seeds,
+                            const IntegralOptions& options, Rng& rng) {
+  Matrix cloud = seeds;
+  Vector weights = normalise(Vector::Zero(seeds.cols()));
+  for (int step = 0; step < options.most_adaptations; ++step) {
+    const CloudProposal proposal(space, cloud, weights, options.prior_share, rng);
+    const Integral trial = weighed_draws(proposal.draw(options.adaptation_draws, rng), log_factor);
+    const double efficiency = efficiency_of(trial);
+    if (efficiency == 0) break;
+    cloud = trial.draws.points;
+    weights = temper(trial.log_weights(), least_cloud_size(space));
+    if (efficiency >= kGoodEfficiency) break;
+  }
+  const CloudProposal proposal(space, cloud, weights, options.prior_share, rng);
+  return weighed_draws(proposal.draw(options.draws, rng), log_factor);
+}
+
 }  // namespace
 
 double Integral::log_value() const {
@@ -69,29 +92,12 @@ Integral integrate(const Space& space, const BatchFunction& log_factor, const Ma
   if (!CloudProposal::suits(space) || prior_is_enough(space, log_factor, seeds, rng))
     return over_prior(space, log_factor, options.draws, rng);
 
-  Matrix cloud = seeds;
-  Vector weights = normalise(Vector::Zero(seeds.cols()));
-  const double least_size = 30 + 8 * static_cast<double>(space.dimension());
-  // Tempering by this power costs about the same share of the draws in any dimension.
-  const double widening = 1 - 1.5 / static_cast<double>(space.dimension() + 2);
-  bool hard = false;
-  for (int step = 0; step < options.most_adaptations; ++step) {
-    const CloudProposal proposal(space, cloud, weights, options.prior_share, rng);
-    const Integral trial = weighed_draws(proposal.draw(options.adaptation_draws, rng), log_factor);
-    const double efficiency = efficiency_of(trial);
-    if (efficiency == 0) break;
-    cloud = trial.draws.points;
-    hard = options.persist && efficiency < kGoodEfficiency;
-    weights = temper(trial.draws.log_weights + (hard ? widening : 1) * trial.log_factors, least_size);
-    if (efficiency >= kGoodEfficiency) break;
-  }
-  if (options.persist) {
-    const double share = hard ? 0.6 : 0.3;
-    cloud = side_by_side(cloud, seeds);
-    weights = end_to_end((1 - share) * weights, share * normalise(Vector::Zero(seeds.cols())));
-  }
-  const CloudProposal proposal(space, cloud, weights, options.prior_share, rng);
-  return weighed_draws(proposal.draw((hard ? 4 : 1) * options.draws, rng), log_factor);
+  if (!options.persist) return integrate_greedily(space, log_factor, seeds, options, rng);
+  const Exploration found = explore(space, log_factor, seeds, options, rng);
+  const CloudProposal proposal(space, found.cloud, found.weights, options.prior_share, rng, true);
+  Integral integral = weighed_draws(proposal.draw(options.draws, rng), log_factor);
+  integral.unfinished = std::max(0.0, integral.log_value() - found.log_bound);
+  return integral;
 }
 
 PosteriorMoments weighted_moments(const Space& space, const Matrix& points, const Vector& log_weights) {

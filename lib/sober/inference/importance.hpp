@@ -15,6 +15,8 @@ struct Integral {
   Vector log_factors;
   /// False for a list of all the space's points.
   bool sampled = true;
+  /// In ln: how much the integral was still growing when the search for its mass had to end.
+  double unfinished = 0;
 
   [[nodiscard]] Vector log_weights() const { return draws.log_weights + log_factors; }
   /// ln ∫ g · prior
@@ -28,9 +30,11 @@ struct IntegralOptions {
   Index adaptation_draws = 1000;
   int most_adaptations = 6;
   double prior_share = 0.02;
-  /// Keeps the seeds in the proposal, for tails that adapting would lose. Where it still fits badly, as on a
-  /// curved ridge, it is widened and gives four times the draws.
+  /// Keeps the seeds in the proposal, for tails that adapting would lose. The proposal then has
+  /// several shapes, to follow a curved ridge or a funnel.
   bool persist = false;
+  /// With `persist`: the draws also serve for higher and lower powers of g × prior, and less well for itself.
+  bool for_all_powers = false;
 };
 
 /// By adaptive importance sampling, starting from the cloud of `seeds`. A g that is broad beside the prior

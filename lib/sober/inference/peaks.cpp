@@ -13,15 +13,26 @@
 namespace sober {
 namespace {
 
-// Both bound the cost of a round.
-constexpr Index kMostLeaderTrials = 400;
-constexpr Index kMostCountingPeaks = 16;
+// It bounds the cost of a round.
+constexpr Index kMostLeaderTrials = 3000;
 // How far a peak reaches beyond its furthest member.
 constexpr double kPeakMargin = 1.35;
 // A slope reaches this much further still, so that a round can climb well beyond its results.
 constexpr double kSlopeStride = 1.6;
 // ln of the share of the evidence below which a resolved peak is ignored.
 constexpr double kNegligibleLogShare = -9;
+
+// Members that span less of the core depth than this have not shown where the peak ends, so it reaches
+// further.
+constexpr double kSpanOfWholePeak = 0.85;
+constexpr double kPartialPeakStride = 1.3;
+// A top has risen if the latest quarter of the results has raised it by so much, and by more than noise
+// would.
+constexpr double kMarkedRise = 1.5;
+// In core depths: a member may fall so far short of a full share of the mass.
+constexpr double kLargestShortfall = 0.5;
+// Once two peaks count, there are likely to be more.
+constexpr Index kRivalsAmongManyPeaks = 2;
 
 class PeakFinder {
  public:
@@ -46,7 +57,7 @@ class PeakFinder {
     std::erase_if(open, [&](Index j) { return claimed_[j] || is_better(j, leader); });
     const Index wanted = first ? std::max<Index>(60, 30 * survey_.freedom()) : 2 * survey_.quorum();
     const Indices nearby = picked(open, smallest(entries(squared_distances_to(leader), open), wanted));
-    Indices seeds = in_core(nearby, leader);
+    Indices seeds = own_core(nearby, leader);
     // Without continuous variables, a mode may be a single point.
     const bool resolved = std::ssize(seeds) >= survey_.quorum() || std::isfinite(survey_.space.size());
     if (std::ssize(seeds) < survey_.quorum())
@@ -59,8 +70,10 @@ class PeakFinder {
       peak.radius *= kSlopeStride;
       return peak;
     }
-    grow(peak, in_core(open, leader));
+    grow(peak, open);
+    keep_to_mass(peak);
     peak.resolved = true;
+    peak.rising = has_risen(peak);
     const Vector distances = peak.distances(survey_.units);
     for (Index j = 0; j < distances.size(); ++j) claimed_[j] = claimed_[j] || distances[j] <= peak.radius;
     return peak;
@@ -77,7 +90,7 @@ class PeakFinder {
   }
 
   [[nodiscard]] Vector squared_distances_to(Index point) const {
-    return column_squared_norms(Matrix(features_.colwise() - features_.col(point)));
+    return (features_.colwise() - features_.col(point)).colwise().squaredNorm();
   }
 
   [[nodiscard]] Indices in_core(Indices points, Index leader) const {
@@ -86,36 +99,103 @@ class PeakFinder {
     return points;
   }
 
-  [[nodiscard]] Peak shaped(Index leader, const Indices& members) const {
+  // Modes of equal height may lie close together. A result that leads its own neighbours, and lies beyond
+  // mostly deep ones, is in another. `nearby` are in order of distance.
+  [[nodiscard]] Indices own_core(const Indices& nearby, Index leader) const {
+    Indices core = in_core(nearby, leader);
+    if (std::ssize(core) < survey_.quorum() || survey_.noise.is_noticeable() ||
+        std::isfinite(survey_.space.size()))
+      return core;
+    const auto last = core.begin() + survey_.quorum();
+    const auto other =
+        std::find_if(core.begin(), last, [&](Index j) { return j != leader && leads_its_neighbours(j); });
+    if (other != last && std::ranges::find(nearby, *other) - nearby.begin() > 2 * (other - core.begin()))
+      core.erase(other, core.end());
+    return core;
+  }
+
+  [[nodiscard]] bool has_risen(const Peak& peak) const {
+    double earlier = -kInfinity;
+    for (const Index member : peak.members) {
+      if (4 * member < 3 * survey_.heights.size()) earlier = std::max(earlier, survey_.heights[member]);
+    }
+    return survey_.heights[peak.leader] - earlier > kMarkedRise + 2 * std::sqrt(survey_.noise.variance);
+  }
+
+  [[nodiscard]] Peak shaped(Index leader, const Indices& members, const Vector& weights = {}) const {
     const Matrix units = columns(survey_.units, members);
-    Peak peak{leader, members, frame_of_cloud(survey_.space, units, normalise(Vector::Zero(units.cols())))};
+    Peak peak{leader, members,
+              frame_of_cloud(survey_.space, units,
+                             weights.size() > 0 ? weights : normalise(Vector::Zero(units.cols())))};
     peak.radius = kPeakMargin * std::max(1.0, peak.distances(units).maxCoeff());
     peak.spread = survey_.heights[leader] - entries(survey_.heights, members).minCoeff();
     return peak;
   }
 
   // Takes in the core's results, outward from the members, until there is a gap: those beyond belong to other
-  // modes. Members that all lie near the top span only a part of the mode, so their reach is longer.
-  void grow(Peak& peak, const Indices& core) const {
-    const Matrix units = columns(survey_.units, core);
+  // modes. The more room the peak takes beyond its core, the deeper a result may lie and still stand for
+  // mass.
+  void grow(Peak& peak, const Indices& open) const {
+    const Matrix units = columns(survey_.units, open);
+    const Vector depths = survey_.heights[peak.leader] - entries(survey_.heights, open).array();
+    double core_volume = kInfinity;
     for (std::size_t before = 0; peak.members.size() > before;) {
       before = peak.members.size();
-      const double reach = peak.radius * std::max(1.0, std::sqrt(0.5 * survey_.core_depth() / peak.spread));
+      const double span = peak.spread / survey_.core_depth();
+      const double reach = peak.radius * (span < kSpanOfWholePeak ? kPartialPeakStride / std::sqrt(span) : 1);
       const Vector distances = peak.distances(units);
+      const Vector allowed = survey_.core_depth() + std::max(0.0, peak.frame.log_volume() - core_volume) +
+                             peak.log_volumes(units).array();
       Indices members = peak.members;
       for (Index k = 0; k < distances.size(); ++k) {
-        if (distances[k] <= reach) members.push_back(core[k]);
+        if (distances[k] <= reach && depths[k] <= allowed[k]) members.push_back(open[k]);
       }
       std::ranges::sort(members);
       members.erase(std::unique(members.begin(), members.end()), members.end());
       peak = shaped(peak.leader, members);
+      if (core_volume == kInfinity && peak.spread > kSpanOfWholePeak * survey_.core_depth())
+        core_volume = shaped(peak.leader, in_core(members, peak.leader)).frame.log_volume();
     }
+  }
+
+  // Growth is generous. This drops the members that stand for no mass, and shapes the frame by those that do.
+  void keep_to_mass(Peak& peak) const {
+    const Matrix units = columns(survey_.units, peak.members);
+    const Vector heights = entries(survey_.heights, peak.members);
+    const Coverage coverage(peak.frame, units, heights);
+    const Vector shortfalls = coverage.shortfalls(units, heights);
+    Indices kept;
+    for (Index k = 0; k < heights.size(); ++k) {
+      if (shortfalls[k] < kLargestShortfall * survey_.core_depth() ||
+          survey_.heights[peak.leader] - heights[k] <= survey_.core_depth())
+        kept.push_back(k);
+    }
+    peak = shaped(peak.leader, indices_at(peak.members, kept),
+                  temper(-0.5 * entries(shortfalls, kept), static_cast<double>(2 * survey_.quorum())));
+    peak.coverage = coverage;
   }
 
   const Survey& survey_;
   Matrix features_;
   std::vector<bool> claimed_;
 };
+
+// A high result with few neighbours may lie within a resolved peak whose leader is a little lower.
+void merge_lone_results(const Survey& survey, std::vector<Peak>& peaks) {
+  for (Index k = std::ssize(peaks) - 1; k >= 0; --k) {
+    if (peaks[k].resolved) continue;
+    const Index lone = peaks[k].leader;
+    const auto host = std::find_if(peaks.begin() + k + 1, peaks.end(), [&](const Peak& peak) {
+      return peak.resolved && peak.distances(survey.units.col(lone))[0] <= peak.radius &&
+             survey.heights[lone] - survey.heights[peak.leader] < 0.5 * survey.core_depth();
+    });
+    if (host == peaks.end()) continue;
+    host->leader = lone;
+    host->members.insert(std::ranges::upper_bound(host->members, lone), lone);
+    peaks[k] = std::move(*host);
+    peaks.erase(host);
+  }
+}
 
 }  // namespace
 
@@ -128,6 +208,10 @@ Survey::Survey(const Space& domain, const Matrix& all_points, const Vector& all_
   units = ordered_units(space, points);
   log_likelihoods = entries(all_log_likelihoods, usable);
   heights = entries(all_heights, usable);
+  Indices high = first_indices(heights.size());
+  const double floor = high.empty() ? 0 : heights.maxCoeff() - 2 * core_depth();
+  std::erase_if(high, [&](Index j) { return heights[j] < floor; });
+  noise = RepeatNoise(space, points, log_likelihoods, high);
 }
 
 Index Survey::freedom() const {
@@ -143,7 +227,18 @@ Vector Peak::distances(const Matrix& units) const {
   return column_squared_norms(frame.to_local(units)).cwiseSqrt();
 }
 
-std::vector<Peak> find_peaks(const Survey& survey, Index rivals) {
+Vector Peak::log_volumes(const Matrix& units) const {
+  const auto size = static_cast<double>(frame.size());
+  return size * (distances(units) / std::sqrt(std::max(size, 1.0))).cwiseMax(1).array().log();
+}
+
+Indices some_results(const Indices& data, Index count, Rng& rng) {
+  Indices chosen = indices_at(data, rng.subset(std::ssize(data), std::min(count, std::ssize(data))));
+  std::ranges::sort(chosen);
+  return chosen;
+}
+
+std::vector<Peak> find_peaks(const Survey& survey, Index rivals, const Indices& unexplained) {
   PeakFinder finder(survey);
   std::vector<Peak> peaks;
   Index trials = 0;
@@ -151,21 +246,30 @@ std::vector<Peak> find_peaks(const Survey& survey, Index rivals) {
   for (const Index point : largest(survey.heights, survey.heights.size())) {
     if (finder.is_claimed(point)) continue;
     if (++trials > kMostLeaderTrials || counting == kMostCountingPeaks) break;
-    if (!peaks.empty() && !peaks[0].resolved && std::ssize(peaks) > std::min<Index>(rivals, 1)) break;
-    if (!peaks.empty() && !finder.leads_its_neighbours(point)) continue;
+    const bool is_high =
+        peaks.empty() || survey.heights[peaks[0].leader] - survey.heights[point] < survey.core_depth();
+    const bool any_resolved = std::ranges::any_of(peaks, &Peak::resolved);
+    if (!is_high && !any_resolved && std::ssize(peaks) > std::min<Index>(rivals, 1)) break;
+    const bool is_lead =
+        std::ranges::binary_search(unexplained, point) && std::ranges::none_of(peaks, [&](const Peak& peak) {
+          return !peak.resolved && peak.distances(survey.units.col(point))[0] < peak.radius / kSlopeStride;
+        });
+    if (!peaks.empty() && !is_lead && !finder.leads_its_neighbours(point)) continue;
     Peak peak = finder.peak_at(point, peaks.empty());
     if (!peaks.empty()) {
-      peak.counts =
-          peak.resolved
-              ? rough_log_mass(survey, peak) - rough_log_mass(survey, peaks[0]) > kNegligibleLogShare
-              : peaks[0].resolved &&
-                    survey.heights[peaks[0].leader] - survey.heights[point] < survey.core_depth();
+      peak.counts = peak.resolved ? rough_log_mass(survey, peak) - rough_log_mass(survey, peaks[0]) >
+                                            kNegligibleLogShare ||
+                                        (is_high && !peaks[0].resolved)
+                                  : any_resolved && is_high;
       // A low peak that is resolved has been climbed in vain.
-      if (!peak.counts && (peak.resolved || std::ssize(peaks) - counting == rivals)) continue;
+      if (!peak.counts && (peak.resolved || std::ssize(peaks) - counting >=
+                                                rivals * (counting > 1 ? kRivalsAmongManyPeaks : 1)))
+        continue;
     }
     counting += peak.counts ? 1 : 0;
     peaks.push_back(std::move(peak));
   }
+  merge_lone_results(survey, peaks);
   return peaks;
 }
 

@@ -2,21 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/special.hpp"
-#include "sober/sampling/weights.hpp"
 
 namespace sober {
 namespace {
 
-// Posterior draws on which a peak's uncertainty is judged: by the earlier model, and by the GP's covariance.
-constexpr Index kDriftDraws = 1000;
-constexpr Index kCovarianceDraws = 150;
-// A fixed allowance for small modes and far tails that the search has missed.
-constexpr double kUnseenShare = 0.01;
+// In core depths: how far a model may rise above its best result, in the integral and in the choice of a
+// batch.
+constexpr double kBelievedRise = 0.3;
+constexpr double kHopedRise = 1;
+// In ln: how far it may exceed the full height of the results' coverage, in the same two.
+constexpr double kBelievedExcess = 2;
+constexpr double kHopedExcess = 5;
+// Beyond that excess, a value with over this many typical deviations is taken for an artefact, and falls so
+// far.
+constexpr double kWildDeviations = 2;
+constexpr double kFallOfArtefact = 6;
+// Of the deviation by which a batch is weighted. Below the first it is rounding, and above the second it says
+// no more.
+constexpr double kLeastUncertainty = 1e-3;
+constexpr double kMostUncertainty = 1.5;
+// An exact model may hold so many radii out, where it predicts a result to within this.
+constexpr double kRadiiOfOutposts = 2;
+constexpr double kOutpostTolerance = 0.1;
+// In quorums. Leads that have had so many results are a rugged floor, on which new ones never cease.
+constexpr Index kQuorumsForLeads = 15;
 
 Matrix impossible_points(const Matrix& points, const Vector& log_likelihoods) {
   Indices impossible = first_indices(points.cols());
@@ -24,50 +37,140 @@ Matrix impossible_points(const Matrix& points, const Vector& log_likelihoods) {
   return columns(points, impossible);
 }
 
-// Each peak's evidence is uncertain by a factor. These are summed as independent errors in the evidence.
-double pooled_deviation(const Vector& log_shares, const Vector& deviations) {
-  Vector log_variances(deviations.size());
-  for (Index k = 0; k < deviations.size(); ++k) {
-    const double log_error = deviations[k] > 30 ? deviations[k] : std::log(std::expm1(deviations[k]));
-    log_variances[k] = 2 * (log_shares[k] + log_error);
-  }
-  return log_add_exp(0, 0.5 * log_sum_exp(log_variances));
-}
-
 }  // namespace
 
 PosteriorModel::PosteriorModel(const Space& space, const Matrix& points, const Vector& log_likelihoods,
                                const PosteriorModelOptions& options, Rng& rng)
     : survey_(space, points, log_likelihoods),
-      peaks_(find_peaks(survey_, options.rivals)),
-      fits_(peaks_.size()),
+      peaks_(find_peaks(survey_, std::max<Index>(options.rivals, 1))),
       possible_(space, survey_.points, impossible_points(points, log_likelihoods), rng.split()),
       known_(space.dimension()) {
   const Rng streams = rng.split();
-  parallel_for(std::ssize(peaks_), [&](Index k) {
-    Rng stream = streams.derive("peak", k);
-    fits_[k] = fit_peak(survey_, peaks_, k, options.model_points, stream);
-  });
+  const auto fit_from = [&](Index first) {
+    fits_.resize(peaks_.size());
+    parallel_for(std::ssize(peaks_) - first, [&](Index k) {
+      Rng stream = streams.derive("peak", first + k);
+      fits_[first + k] = fit_peak(survey_, peaks_, first + k, options.model_points, stream);
+    });
+  };
+  std::vector<Peak> rivals = peaks_;
+  std::erase_if(peaks_, [](const Peak& peak) { return !peak.counts; });
+  fit_from(0);
+  absorb_outposts();
+  const Indices leads = unexplained_results();
+  if (!leads.empty()) rivals = find_peaks(survey_, std::max<Index>(options.rivals, 1), leads);
+  std::erase_if(rivals, [](const Peak& peak) { return peak.counts; });
+  has_rivals_ = !rivals.empty();
+  has_leads_ = has_rivals_ && !leads.empty() && std::ssize(leads) < kQuorumsForLeads * survey_.quorum();
+  if (options.rivals > 0) {
+    peaks_.insert(peaks_.end(), rivals.begin(), rivals.end());
+    fit_from(std::ssize(fits_));
+  }
   for (Index j = 0; std::isfinite(space.size()) && j < points.cols(); ++j) {
     if (known_.insert(points.col(j)).second) known_values_.push_back(log_likelihoods[j]);
   }
 }
 
+// An exact model may reach along a ridge to results that the peak's growth did not. They are no new peak.
+void PosteriorModel::absorb_outposts() {
+  Peak& first = peaks_[0];
+  if (!first.resolved || !is_exact(0)) return;
+  for (Index k = std::ssize(peaks_) - 1; k > 0; --k) {
+    const Index leader = peaks_[k].leader;
+    if (peaks_[k].resolved ||
+        first.distances(survey_.units.col(leader))[0] > kRadiiOfOutposts * first.radius ||
+        std::abs(model(0).log_likelihood(survey_.points.col(leader))[0] - survey_.log_likelihoods[leader]) >
+            kOutpostTolerance)
+      continue;
+    first.members.insert(std::ranges::upper_bound(first.members, leader), leader);
+    peaks_.erase(peaks_.begin() + k);
+    fits_.erase(fits_.begin() + k);
+  }
+}
+
+Indices PosteriorModel::unexplained_results() const {
+  Indices found = first_indices(survey_.heights.size());
+  for (Index k = 0; k < std::ssize(peaks_) && !found.empty(); ++k) {
+    if (!is_accurate(k)) return {};
+    const Prediction prediction = predict(k, columns(survey_.points, found));
+    Indices left;
+    for (Index j = 0; j < std::ssize(found); ++j) {
+      // A model's errors grow with its depth, and its deviations are too small far from its results.
+      const double slack =
+          3 + 0.02 * (fits_[k]->ceiling - prediction.mean[j]) + 5 * std::sqrt(prediction.variance[j]);
+      if (survey_.log_likelihoods[found[j]] > prediction.mean[j] + slack) left.push_back(found[j]);
+    }
+    found = std::move(left);
+  }
+  return found;
+}
+
 Vector PosteriorModel::log_reach(Index peak, const Matrix& points) const {
   const Matrix units = ordered_units(survey_.space, points);
   const Indices owners = peak_owners(peaks_, units);
-  Vector logs = peaks_[peak].distances(units);
-  for (Index j = 0; j < logs.size(); ++j) {
-    const double beyond = std::max(0.0, logs[j] - peaks_[peak].radius);
-    logs[j] = peaks_[peak].counts && owners[j] != peak ? -kInfinity : -2 * beyond * beyond;
+  const Peak& own = peaks_[peak];
+  // A resolved peak's model is held by its coverage, and so needs only a loose bound here.
+  const double width = own.resolved ? own.radius : 0.5;
+  Vector logs = own.distances(units);
+  for (Index j = 0; j < logs.size(); ++j)
+    logs[j] = own.counts && owners[j] != peak ? -kInfinity
+                                              : -0.5 * squared(std::max(0.0, logs[j] - own.radius) / width);
+  return logs;
+}
+
+double PosteriorModel::ceiling(Index peak, Purpose purpose) const {
+  return fits_[peak]->ceiling +
+         (purpose == Purpose::batch ? kHopedRise : kBelievedRise) * survey_.core_depth();
+}
+
+Prediction PosteriorModel::predict(Index peak, const Matrix& points) const {
+  Prediction prediction = model(peak).predict(points);
+  prediction.mean = prediction.mean.cwiseMin(ceiling(peak, Purpose::integral));
+  prediction.variance *= squared(fits_[peak]->overconfidence);
+  return prediction;
+}
+
+Vector PosteriorModel::held_near_results(Index peak, const Matrix& points, Purpose purpose) const {
+  const CheckedModel& fit = *fits_[peak];
+  Vector logs = fit.model.log_likelihood(points).cwiseMin(ceiling(peak, purpose));
+  const std::optional<Coverage>& coverage = peaks_[peak].coverage;
+  if (!coverage || !fit.earlier || is_exact(peak) || std::isfinite(survey_.space.size())) return logs;
+  const Vector excess =
+      (logs + survey_.space.log_prior(points) - coverage->full_heights(ordered_units(survey_.space, points)))
+          .array() -
+      (purpose == Purpose::batch ? kHopedExcess : kBelievedExcess);
+  Indices doubted = first_indices(points.cols());
+  std::erase_if(doubted, [&](Index j) { return !(excess[j] > 0); });
+  if (doubted.empty()) return logs;
+
+  const Matrix sites = columns(points, doubted);
+  const Prediction prediction = predict(peak, sites);
+  const Vector change =
+      fit.earlier->log_likelihood(sites).cwiseMin(ceiling(peak, Purpose::integral)) - prediction.mean;
+  const Vector variances = prediction.variance + change.cwiseAbs2() / 4;
+  const double wild = kWildDeviations * std::max(1.0, fit.typical_deviation);
+  for (Index k = 0; k < variances.size(); ++k) {
+    const Index j = doubted[k];
+    // Where the model is sure, it may exceed the coverage by as much as some result does.
+    logs[j] -= excess[j] -
+               std::min(excess[j], coverage->excess()) * std::exp(-variances[k] / squared(kUnsureDeviation));
+    if (purpose == Purpose::integral) logs[j] += kFallOfArtefact * std::expm1(-variances[k] / squared(wild));
   }
   return logs;
 }
 
-Vector PosteriorModel::log_peak_likelihood(Index peak, const PeakModel& model, const Matrix& points) const {
+Vector PosteriorModel::log_hopeful_likelihood(Index peak, const Matrix& points) const {
+  return held_near_results(peak, points, Purpose::batch) + log_reach(peak, points) +
+         0.5 * Vector(possible_.probability(points).array().log());
+}
+
+Vector PosteriorModel::uncertainty(Index peak, const Matrix& points) const {
+  return predict(peak, points).variance.cwiseSqrt().cwiseMax(kLeastUncertainty).cwiseMin(kMostUncertainty);
+}
+
+Vector PosteriorModel::log_peak_likelihood(Index peak, const Matrix& points) const {
   const Vector reach = log_reach(peak, points);
-  const double ceiling = fits_[peak]->ceiling + 0.3 * survey_.core_depth();
-  Vector logs = model.log_likelihood(points).cwiseMin(ceiling) + reach +
+  Vector logs = held_near_results(peak, points, Purpose::integral) + reach +
                 Vector(possible_.probability(points).array().log());
   if (known_.size() == 0) return logs;
   PointSet known = known_;
@@ -82,8 +185,7 @@ Vector PosteriorModel::log_likelihood(const Matrix& points) const {
   Vector logs = Vector::Constant(points.cols(), -kInfinity);
   const Indices owners = peak_owners(peaks_, ordered_units(survey_.space, points));
   for (Index k = 0; k < std::ssize(peaks_); ++k) {
-    if (std::ranges::find(owners, k) != owners.end())
-      logs = logs.cwiseMax(log_peak_likelihood(k, model(k), points));
+    if (std::ranges::find(owners, k) != owners.end()) logs = logs.cwiseMax(log_peak_likelihood(k, points));
   }
   return logs;
 }
@@ -105,86 +207,6 @@ Vector PosteriorModel::log_search_factor(Index peak, double temperature, const M
                    : (gain > 0 ? rise * std::tanh(gain / rise) : gain) / temperature - priors[j];
   }
   return logs;
-}
-
-double PosteriorModel::deviation(Index peak, const Integral& integral, Rng& rng) const {
-  // Until the top is reached, it may be as far above the best result as the next ones are below.
-  if (!peaks_[peak].resolved) return peak == 0 ? std::max(peaks_[peak].spread, 1.0) : 2;
-  const CheckedModel& fit = *fits_[peak];
-  const Indices chosen = resample(normalise(integral.log_weights()), kDriftDraws, rng);
-  const Matrix draws = columns(integral.draws.points, chosen);
-  Indices modelled = rng.subset(kDriftDraws, kCovarianceDraws);
-  std::erase_if(modelled, [&](Index j) { return known_.contains(draws.col(j)); });
-  const double modelled_share = static_cast<double>(modelled.size()) / kCovarianceDraws;
-
-  // Independent parts, each in ln evidence.
-  std::vector<double> parts = {integral.log_value_sd()};
-  if (!modelled.empty()) {
-    const Matrix sites = columns(draws, modelled);
-    const Matrix covariance = fit.model.residuals().covariance(sites, sites);
-    // The GP's own error in the mean log-likelihood, and the mass that its variance would add.
-    parts.push_back(modelled_share * std::sqrt(std::max(covariance.mean(), 0.0)));
-    parts.push_back(modelled_share * 0.5 * covariance.diagonal().mean());
-    // The same two, from the errors that the earlier model really made.
-    parts.push_back(modelled_share * fit.error / std::sqrt(fit.checks));
-    parts.push_back(modelled_share * 0.5 * fit.error * fit.error);
-    // The mass that lies where the likelihood may be 0.
-    parts.push_back(modelled_share * 0.5 * (1 - possible_.probability(sites).mean()));
-  }
-  // No check sees mass that no result has come near. It can hide only in the prior that the peak does not
-  // fill.
-  parts.push_back(modelled_share * kUnseenShare *
-                  -std::expm1(std::min(integral.log_value() - fit.ceiling, 0.0)));
-  if (fit.earlier) {
-    // How far the latest results have moved the integral.
-    const Vector change =
-        log_peak_likelihood(peak, *fit.earlier, draws) - entries(integral.log_factors, chosen);
-    parts.push_back(log_sum_exp(change) - std::log(kDriftDraws));
-  }
-  return from_list(parts).stableNorm();
-}
-
-Inference PosteriorModel::infer(Index draws, Rng& rng) const {
-  const Index count = std::ssize(peaks_);
-  std::vector<Integral> integrals(count);
-  Vector log_masses = Vector::Constant(count, -kInfinity);
-  Vector deviations = Vector::Zero(count);
-  const Rng streams = rng.split();
-  parallel_for(count, [&](Index k) {
-    if (!peaks_[k].counts) return;
-    Rng stream = streams.derive("peak", k);
-    const BatchFunction factor = [&](const Matrix& points) {
-      return log_peak_likelihood(k, model(k), points);
-    };
-    IntegralOptions options{.draws = k == 0 ? draws : draws / 2, .persist = fits_[k]->error < 1};
-    if (!peaks_[k].resolved) options = {.draws = draws / 8, .adaptation_draws = 500, .most_adaptations = 3};
-    integrals[k] =
-        integrate(survey_.space, factor, columns(survey_.points, peaks_[k].members), options, stream);
-    log_masses[k] = integrals[k].log_value();
-    if (std::isfinite(log_masses[k])) deviations[k] = deviation(k, integrals[k], stream);
-  });
-
-  Matrix points;
-  Vector log_weights;
-  std::vector<PosteriorMoments> modes;
-  const Vector log_shares = log_masses.array() - log_sum_exp(log_masses);
-  for (const Index k : largest(log_masses, count)) {
-    if (!std::isfinite(log_masses[k])) continue;
-    points = side_by_side(points, integrals[k].draws.points);
-    log_weights = end_to_end(log_weights, integrals[k].log_weights());
-    modes.push_back(weighted_moments(survey_.space, integrals[k].draws.points, integrals[k].log_weights()));
-    modes.back().share = std::exp(log_shares[k]);
-  }
-  Inference inference = weighted_inference(survey_.space, points, log_weights, rng);
-  Estimate& estimate = inference.estimate;
-  estimate.modes = modes;
-  estimate.log_evidence_sd = pooled_deviation(log_shares, deviations);
-  if (!peaks_[0].resolved) {
-    estimate.doubt = "too few results lie near the highest peak, whose top may not have been reached";
-  } else if (!(estimate.log_evidence_sd <= kSettledDeviation)) {
-    estimate.doubt = "the model of the likelihood is still too uncertain";
-  }
-  return inference;
 }
 
 }  // namespace sober

@@ -1,15 +1,19 @@
 #include "sober/algorithms/evidence/sober_evidence.hpp"
 
 #include <algorithm>
+
 #include <cmath>
 #include <memory>
 
 #include "sober/algorithms/evidence/infer_evidence.hpp"
+#include "sober/algorithms/evidence/peak_sampling.hpp"
 #include "sober/algorithms/evidence/shared_steps.hpp"
 #include "sober/algorithms/next_batch.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stopwatch.hpp"
+
+#include "sober/inference/mirror_images.hpp"
 #include "sober/inference/posterior_model.hpp"
 #include "sober/sampling/weights.hpp"
 
@@ -29,22 +33,19 @@ constexpr double kWeightOfNextRival = 0.5;
 // modelled, the larger risk is one that is unknown. They never take all that the search leaves.
 constexpr double kUrgencyWhileClimbing = 0.5;
 constexpr double kUrgencyOnceAccurate = 4;
-constexpr double kMostRivalPart = 0.8;
-// In the members' spread a variable. On a slope, draws should be somewhat better than the members, and nearly
-// as widely spread.
-constexpr double kSlopeTemperature = 0.4;
-// A peak's draws must fit a proposal and leave a choice, however small its share.
-constexpr Index kLeastDrawsAPoint = 10;
-constexpr Index kSpareDraws = 200;
-// A batch needs a rougher proposal than the integral does.
-constexpr Index kBatchAdaptationDraws = 500;
-constexpr int kBatchAdaptations = 4;
-// The top of the model only exploits, so it takes no more than one in so many points.
-constexpr Index kPointsForATop = 3;
-// Stands for −∞, which a climb cannot take differences of.
-constexpr double kLowestHeight = -1e6;
-// As in the optimiser, recombination sees this many candidates for each point that it picks.
-constexpr Index kPeakSupportAPoint = 8;
+constexpr double kMostRivalPart = 0.55;
+// Factors on the search's share once the known peaks are well modelled: fresh starts are all that can find
+// others.
+constexpr double kSearchWithoutRivals = 3.3;
+constexpr double kSearchBesideRivals = 1.7;
+constexpr double kMostSearchShare = 0.6;
+// Repeats: so many show whether there is noise. If there is, one point in so many, until its size is known.
+constexpr Index kRepeatsToDetectNoise = 2;
+constexpr Index kPointsForARepeat = 5;
+constexpr Index kRepeatsToMeasureNoise = 100;
+// In a peak's radii. An image is tried unless it lies well inside, so that none becomes due as a radius
+// shrinks.
+constexpr double kRadiiOfKnownImages = 0.7;
 
 // One for each peak, then that of the search.
 Vector batch_shares(const PosteriorModel& model, const SoberEvidenceOptions& options, double search_share) {
@@ -68,6 +69,11 @@ Vector batch_shares(const PosteriorModel& model, const SoberEvidenceOptions& opt
     }
   }
   const double urgency = accurate ? kUrgencyOnceAccurate : peaks[0].resolved ? 1 : kUrgencyWhileClimbing;
+  if (accurate)
+    search_share = std::max(
+        search_share,
+        std::min(kMostSearchShare,
+                 options.search_share * (rivals.sum() == 0 ? kSearchWithoutRivals : kSearchBesideRivals)));
   const double rival_share =
       rivals.sum() == 0 ? 0 : std::min(options.rival_share * urgency, kMostRivalPart * (1 - search_share));
   Vector shares = (1 - rival_share - search_share) * counting / counting.sum();
@@ -75,39 +81,19 @@ Vector batch_shares(const PosteriorModel& model, const SoberEvidenceOptions& opt
   return end_to_end(shares, Vector::Constant(1, search_share));
 }
 
-// The top of the model, if untried, and then a recombination of the peak's tempered posterior.
-Selection sample_peak(const Request& request, const PosteriorModel& model, Index position, Index count,
-                      const SoberEvidenceOptions& options, const SuccessModel& success, Rng& rng) {
-  const Peak& peak = model.peaks()[position];
+// Points that test the likelihood itself: repeats for its noise, and images of its peaks.
+Matrix checking_points(const Request& request, const PosteriorModel& model, Rng& rng) {
   const Survey& survey = model.survey();
-  const double slope_temperature = kSlopeTemperature * peak.spread / static_cast<double>(survey.freedom());
-  const double temperature = std::max(1 / options.power, peak.resolved ? 0 : slope_temperature);
-  const BatchFunction factor = [&](const Matrix& points) {
-    return Vector(model.log_search_factor(position, temperature, points) + success.log_factor(points));
-  };
-  const IntegralOptions sampling{.draws = std::max(options.candidates * count / request.batch_size,
-                                                   kLeastDrawsAPoint * count + kSpareDraws),
-                                 .adaptation_draws = kBatchAdaptationDraws,
-                                 .most_adaptations = kBatchAdaptations};
-  const Integral integral =
-      integrate(request.space, factor, columns(survey.points, peak.members), sampling, rng);
-
-  Matrix top(request.space.dimension(), 0);
-  if (!peak.resolved && count >= kPointsForATop) {
-    const BatchFunction height = [&](const Matrix& points) {
-      return Vector((factor(points) + request.space.log_prior(points)).cwiseMax(kLowestHeight));
-    };
-    top = climb(request.space, peak.frame, height, survey.points.col(peak.leader), peak.radius);
-  }
-  const Posterior residuals = model.model(position).residuals().given_pending(latest_pending(request));
-  QuadratureStep step;
-  step.kind = options.quadrature;
-  step.landmarks = options.landmarks * count / request.batch_size;
-  Selection selection = select_from_draws(request, residuals, integral.draws.points, integral.log_weights(),
-                                          count - top.cols(), kPeakSupportAPoint * count, step, rng);
-  selection.points = side_by_side(top, selection.points);
-  selection.weights = end_to_end(Vector::Zero(top.cols()), selection.weights);
-  return selection;
+  const Peak& first = model.peaks()[0];
+  if (!first.resolved) return {request.space.dimension(), 0};
+  const Index wanted =
+      survey.noise.is_noticeable()
+          ? (survey.noise.repeats < kRepeatsToMeasureNoise ? 1 + request.batch_size / kPointsForARepeat : 0)
+          : std::max<Index>(0, kRepeatsToDetectNoise - survey.noise.repeats);
+  const Matrix all = side_by_side(
+      repeats_of(request.space, survey.points, first.members, wanted, rng),
+      untried_images(survey, model.peaks(), request.history.tried_points(), kRadiiOfKnownImages));
+  return all.leftCols(std::min(all.cols(), (request.batch_size + 1) / 2));
 }
 
 // The optimiser, on the log posterior.
@@ -146,10 +132,12 @@ Batch SoberEvidence::propose(const Request& request, Rng& rng) const {
   const double fit_seconds = stopwatch.lap();
 
   const Index peaks = std::ssize(model.peaks());
-  const bool climbing = !model.peaks()[0].resolved || std::isfinite(request.space.size());
+  const bool climbing =
+      !model.peaks()[0].resolved || model.peaks()[0].rising || std::isfinite(request.space.size());
   Indices counts(peaks + 1, 0);
+  const Matrix checks = checking_points(request, model, rng);
   const Vector shares = batch_shares(model, options_, options_.search_share / (climbing ? 1 : 2));
-  for (const Index part : resample(shares, request.batch_size, rng)) ++counts[part];
+  for (const Index part : resample(shares, request.batch_size - checks.cols(), rng)) ++counts[part];
 
   Batch batch;
   batch.state = request.state;
@@ -178,8 +166,11 @@ Batch SoberEvidence::propose(const Request& request, Rng& rng) const {
     batch.weights = end_to_end(
         batch.weights, k < peaks ? Vector(shares[k] * parts[k].weights.head(own)) : Vector::Zero(own));
   }
+  batch.points = side_by_side(batch.points, checks);
+  batch.weights = end_to_end(batch.weights, Vector::Zero(checks.cols()));
   if (batch.weights.sum() > 0) batch.weights /= batch.weights.sum();
   batch.phase_seconds = {{"fit", fit_seconds}, {"sampling", stopwatch.lap()}};
+  batch.diagnostics["checking_points"] = static_cast<double>(checks.cols());
   batch.diagnostics["peaks"] = static_cast<double>(peaks);
   return batch;
 }
@@ -189,6 +180,9 @@ std::optional<Inference> SoberEvidence::infer(const Request& request, Rng& rng) 
       std::make_shared<const PosteriorModel>(request.space, request.history.points, request.history.scores,
                                              PosteriorModelOptions{options_.model_points, 0}, rng);
   Inference inference = model->infer(options_.integration_draws, rng);
+  if (inference.estimate.doubt.empty() &&
+      untried_images(model->survey(), model->peaks(), request.history.tried_points(), 1).cols() > 0)
+    inference.estimate.doubt = "peaks with their variables exchanged are still to be tried";
   inference.log_likelihood = [model](const Matrix& points) { return model->log_likelihood(points); };
   return inference;
 }
