@@ -25,6 +25,11 @@ class WarpedLikelihood final : public Surrogate {
   [[nodiscard]] Vector mean(const MatrixView& points) const override;
   [[nodiscard]] Matrix covariance(const MatrixView& a, const MatrixView& b) const override;
 
+  /// g at the mean of h: what the results say, with nothing added where there are none.
+  [[nodiscard]] Vector unwarped_mean(const MatrixView& points) const;
+  /// What the variance of h adds to that in the exact mean of g. Linearising drops it, and matching keeps it.
+  [[nodiscard]] Vector variance_term(const MatrixView& points) const;
+
  private:
   /// The covariance of g is this at one point, times this at the other, times a function of that of h.
   [[nodiscard]] Vector scales(const MatrixView& points) const;
@@ -39,7 +44,19 @@ class WarpedLikelihood final : public Surrogate {
 FittedModel whole_space_model(const Space& space, const Matrix& points, const Vector& values,
                               Index most_points, const Matrix& pending, Rng& rng);
 
-/// At least one log-likelihood must be finite. Throws NumericalError.
+struct DiscrepancyModel {
+  FittedModel model;
+  /// How many variables it leaves out.
+  Index idle_variables = 0;
+};
+
+/// The same, but constant in the variables that the values do not depend on, such as a noise level. The
+/// slightest trend in one of those would decide where an improvement is likely.
+DiscrepancyModel discrepancy_model(const Space& space, const Matrix& points, const Vector& closeness,
+                                   Index most_points, const Matrix& pending, Rng& rng);
+
+/// The GP is in coordinates that whiten the highest results, so that its length scales are those of the peak,
+/// however narrow. At least one log-likelihood must be finite. Throws NumericalError.
 WarpedLikelihood fit_warped_likelihood(const Space& space, const Matrix& points,
                                        const Vector& log_likelihoods, LikelihoodWarp warp, Index most_points,
                                        Rng& rng);

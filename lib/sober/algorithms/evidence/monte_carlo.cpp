@@ -17,6 +17,11 @@ constexpr double kLargestFiniteSpace = 1e12;
 // The bisection is in logs, and ends at the precision of a double.
 constexpr double kMostEquivalentDraws = 1e18;
 constexpr int kHalvings = 60;
+// Draws that have all missed a heavy-tailed likelihood's top can agree closely, and be wrong together. By
+// chance they can be worth 25 equal ones, which is all that a settled deviation asks, but hardly this many.
+constexpr double kLeastEffectiveDraws = 100;
+// Below this, the likelihood is constant, or the results are all of a finite space.
+constexpr double kExactDeviation = 1e-3;
 
 // No point is drawn twice, so in a finite space one of prior mass p is among the results with a chance of
 // 1 − exp(−t p), for the t at which their masses over those chances sum to 1 (Horvitz and Thompson).
@@ -61,6 +66,9 @@ std::optional<Inference> MonteCarlo::infer(const Request& request, Rng& rng) con
   const Vector excess = normalise(log_weights) - shares;
   inference.estimate.log_evidence_sd =
       std::sqrt(excess.cwiseAbs2().dot(Vector::Ones(chances.size()) - chances));
+  if (inference.estimate.log_evidence_sd > kExactDeviation &&
+      effective_size(normalise(log_weights)) < kLeastEffectiveDraws)
+    inference.estimate.doubt = "too few draws carry the estimate for its deviation to be known";
   doubt_if_sparse(request, inference.estimate);
   return inference;
 }

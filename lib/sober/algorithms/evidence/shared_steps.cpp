@@ -56,7 +56,7 @@ void doubt_if_sparse(const Request& request, Estimate& estimate) {
   if (!complete && (std::ssize(best) < survey.quorum() || spread > survey.core_depth())) {
     estimate.log_evidence_sd = std::max({estimate.log_evidence_sd, spread, 1.0});
     estimate.doubt = "too few results lie near the highest one";
-  } else if (!(estimate.log_evidence_sd <= kSettledDeviation)) {
+  } else if (estimate.doubt.empty() && !(estimate.log_evidence_sd <= kSettledDeviation)) {
     estimate.doubt = "its deviation is still large";
   }
 }

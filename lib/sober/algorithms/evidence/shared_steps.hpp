@@ -18,7 +18,8 @@ Selection select_from_draws(const Request& request, const Surrogate& model, cons
                             Rng& rng);
 
 /// For a method that does not look for the posterior's peaks: says when its estimate rests on too few
-/// results, and widens its deviation to the depth that the best of them span.
+/// results, and widens its deviation to the depth that the best of them span. Otherwise a doubt that it
+/// already has stays.
 void doubt_if_sparse(const Request& request, Estimate& estimate);
 
 }  // namespace sober

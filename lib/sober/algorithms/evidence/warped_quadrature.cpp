@@ -14,6 +14,8 @@
 #include "sober/gp/warp.hpp"
 #include "sober/inference/elliptical_slice.hpp"
 #include "sober/inference/importance.hpp"
+#include "sober/inference/peaks.hpp"
+#include "sober/inference/posterior_model.hpp"
 #include "sober/inference/warped_likelihood.hpp"
 #include "sober/sampling/weights.hpp"
 #include "sober/space/encoding.hpp"
@@ -41,6 +43,11 @@ constexpr IntegralOptions kUncertainSampling = {
     .adaptation_draws = 600, .most_adaptations = 4, .prior_share = 0.5};
 constexpr IntegralOptions kModelIntegration = {
     .draws = 4000, .adaptation_draws = 600, .most_adaptations = 4, .prior_share = 0.3};
+// The paper's π is the product of every round's probability of improvement. One alone leaves most of its mass
+// spread thinly over the prior, so the latest stands in for this many.
+constexpr double kImprovementPower = 10;
+// Of Survey::core_depth: π covers the results that lie within this of the highest.
+constexpr double kCoveredShareOfCore = 0.6;
 // Keeps logs and quotients finite.
 constexpr double kTiniest = 1e-300;
 
@@ -72,18 +79,53 @@ Vector closeness(const History& history) {
   return standardise(tame(values));
 }
 
+// With the best result as the bar, π would shrink to a point, and no chain could start on a result. An
+// integral needs the whole peak, so the bar is low enough for a quorum of results, and for all those near the
+// top.
+double improvement_bar(const Request& request, const FittedModel& model) {
+  const Survey survey(request.space, request.history.points, request.history.scores);
+  double bar = model.legal_means[largest(model.legal_means, survey.quorum()).back()];
+  if (survey.heights.size() == 0) return bar;
+  const double least_height = survey.heights.maxCoeff() - kCoveredShareOfCore * survey.core_depth();
+  const Vector means = model.posterior.mean(survey.points);
+  for (Index j = 0; j < means.size(); ++j) {
+    if (survey.heights[j] > least_height) bar = std::min(bar, means[j]);
+  }
+  return bar;
+}
+
+// A Metropolis step on each variable in turn, proposed from its prior. On a narrow π an ellipse's steps are
+// short in every variable, so one that π is flat in would stay where the chains began.
+void redraw_from_prior(const Space& space, const BatchFunction& log_factor, Matrix& draws, Rng& rng) {
+  Vector factors = log_factor(draws);
+  for (Index i = 0; i < draws.rows(); ++i) {
+    Matrix trials = draws;
+    for (Index j = 0; j < trials.cols(); ++j) trials(i, j) = space.variable(i).quantile(rng.uniform());
+    const Vector proposed = log_factor(trials);
+    for (Index j = 0; j < trials.cols(); ++j) {
+      if (!(proposed[j] - factors[j] > std::log(rng.uniform()))) continue;
+      if (space.is_constrained() && space.violation(trials.col(j))) continue;
+      draws(i, j) = trials(i, j);
+      factors[j] = proposed[j];
+    }
+  }
+}
+
 Selection select_by_lfi(const Request& request, const Surrogate& likelihood,
-                        const WarpedQuadratureOptions& options, QuadratureStep step, Rng& rng) {
+                        const WarpedQuadratureOptions& options, QuadratureStep step,
+                        std::map<std::string, double>& diagnostics, Rng& rng) {
   const Vector values = closeness(request.history);
-  const FittedModel model = whole_space_model(request.space, request.history.points, values,
-                                              options.model_points, latest_pending(request), rng);
-  const Posterior& sampler = model.posterior;
-  const double eta = model.eta;
+  const DiscrepancyModel fitted = discrepancy_model(request.space, request.history.points, values,
+                                                    options.model_points, latest_pending(request), rng);
+  diagnostics["idle_variables"] = static_cast<double>(fitted.idle_variables);
+  const Posterior& sampler = fitted.model.posterior;
+  const double eta = improvement_bar(request, fitted.model);
   const BatchFunction log_improvement = [&](const Matrix& points) {
     const Prediction prediction = sampler.predict(points);
     Vector logs(points.cols());
     for (Index j = 0; j < logs.size(); ++j)
-      logs[j] = log_normal_cdf((prediction.mean[j] - eta) / std::sqrt(prediction.variance[j]));
+      logs[j] =
+          kImprovementPower * log_normal_cdf((prediction.mean[j] - eta) / std::sqrt(prediction.variance[j]));
     return logs;
   };
   // Chains start where π already is, among results and draws from the prior, and so need no burn-in.
@@ -91,9 +133,10 @@ Selection select_by_lfi(const Request& request, const Surrogate& likelihood,
                                    request.space.sample_prior(kStartingDraws, rng));
   const Matrix starts =
       columns(pool, resample(temper(log_improvement(pool), kEffectiveStarts), kSliceChains, rng));
-  const Matrix draws =
+  Matrix draws =
       elliptical_slice_draws(request.space, log_improvement, starts,
                              std::max(options.candidates, kLeastSliceDrawsAPoint * request.batch_size), rng);
+  if (fitted.idle_variables > 0) redraw_from_prior(request.space, log_improvement, draws, rng);
   step.acquisition = [&](const Matrix& points, const Prediction& /*of_likelihood*/) {
     return lfi_acquisition(eta)(points, sampler.predict(points));
   };
@@ -161,6 +204,20 @@ double relative_model_sd(const Surrogate& likelihood, const Integral& integral, 
   return std::sqrt(std::max(0.0, weights.dot(times(likelihood.covariance(points, points), weights))));
 }
 
+// How far the ln evidence would rise if the model's variance counted toward its mean. It is small only once
+// results lie within a length scale of nearly all of the prior, which alone rules out a peak elsewhere.
+double unexplored_rise(const WarpedLikelihood& likelihood, const Integral& integral) {
+  const Vector log_terms = likelihood.variance_term(integral.draws.points).cwiseMax(kTiniest).array().log();
+  return log_add_exp(0, log_sum_exp(integral.draws.log_weights + log_terms) - integral.log_value());
+}
+
+// The share of the results' likelihood that the model misses, having taken it for noise or not been given it.
+double unexplained_share(const WarpedLikelihood& likelihood, const History& history) {
+  Vector scaled = history.scores.array() - history.scores.maxCoeff();
+  for (double& value : scaled) value = std::exp(value);
+  return (likelihood.unwarped_mean(history.points) - scaled).lpNorm<1>() / scaled.sum();
+}
+
 }  // namespace
 
 void WarpedQuadratureOptions::read(OptionReader& reader, QuadratureMethod method) {
@@ -183,7 +240,7 @@ Batch WarpedQuadrature::propose(const Request& request, Rng& rng) const {
   QuadratureStep step;
   step.landmarks = options_.landmarks;
   const Selection selection = method_ == QuadratureMethod::sober_lfi
-                                  ? select_by_lfi(request, likelihood, options_, step, rng)
+                                  ? select_by_lfi(request, likelihood, options_, step, batch.diagnostics, rng)
                               : method_ == QuadratureMethod::batch_wsabi
                                   ? select_by_penalisation(request, likelihood, options_.candidates, rng)
                                   : select_by_basq(request, likelihood, options_.candidates, step, rng);
@@ -196,17 +253,23 @@ Batch WarpedQuadrature::propose(const Request& request, Rng& rng) const {
 std::optional<Inference> WarpedQuadrature::infer(const Request& request, Rng& rng) const {
   const auto likelihood =
       std::make_shared<const WarpedLikelihood>(warped_model(request, method_, options_.model_points, rng));
-  // The log warp's mean can fall below 0.
+  // The log warp's variance term would spread likelihood over the whole prior, so it counts as doubt instead.
+  // What is left can fall below 0.
   const BatchFunction log_mean = [likelihood](const Matrix& points) {
-    return Vector(likelihood->mean(points).cwiseMax(kTiniest).array().log());
+    return Vector(likelihood->unwarped_mean(points).cwiseMax(kTiniest).array().log());
   };
   const Integral integral =
       integrate(request.space, log_mean, integration_seeds(request), kModelIntegration, rng);
   const double top = request.history.scores.maxCoeff();
   Inference inference = weighted_inference(request.space, integral.draws.points, integral.log_weights(), rng);
   inference.estimate.log_evidence += top;
-  inference.estimate.log_evidence_sd =
-      std::hypot(std::log1p(relative_model_sd(*likelihood, integral, rng)), integral.log_value_sd());
+  const double rise = unexplored_rise(*likelihood, integral);
+  const double unexplained = unexplained_share(*likelihood, request.history);
+  inference.estimate.log_evidence_sd = from_list({std::log1p(relative_model_sd(*likelihood, integral, rng)),
+                                                  integral.log_value_sd(), rise, std::log1p(unexplained)})
+                                           .norm();
+  if (rise > kSettledDeviation)
+    inference.estimate.doubt = "much of the prior is too far from any result to rule out more mass";
   doubt_if_sparse(request, inference.estimate);
   inference.log_likelihood = [log_mean, top](const Matrix& points) {
     return Vector(log_mean(points).array() + top);
