@@ -20,8 +20,6 @@ constexpr Index kWholeSpaceFitPoints = 200;
 constexpr Index kWholeSpaceFitSteps = 20;
 // The highest results shape the peak, and the others show where the likelihood is nothing.
 constexpr double kHighestShare = 0.5;
-// ln of a length scale over which nothing varies.
-constexpr double kEndlessLogLength = 30;
 // A length scale must raise the ln marginal likelihood by this: about ½ ln of the number of results fitted.
 constexpr double kWorthOfALength = 3;
 // The likelihood's length scales, in spreads of the highest results. A few spikes among zeros say little of
@@ -47,24 +45,6 @@ FittedModel fit_rbf(const Space& space, const TrainingData& data, const Encoding
   return fit_model(data, {hypothesis}, {.pending = pending, .legal_points = bar_points(space, data)}, rng);
 }
 
-// The length scales that are not worth having, tried from the longest. The shortest is always kept.
-Indices idle_groups(const TrainingData& data, const Encoding& encoding, Vector hyperparameters) {
-  const auto family = stationary_family(KernelKind::rbf, encoding);
-  const HyperparameterLoss loss(*family, columns(data.points, data.fitted),
-                                entries(data.values, data.fitted));
-  const double limit = loss.negative_log_likelihood(hyperparameters) + kWorthOfALength;
-  const Index groups = encoding.group_count();
-  Indices idle;
-  for (const Index group : largest(hyperparameters.head(groups), std::max<Index>(groups - 1, 0))) {
-    Vector trial = hyperparameters;
-    trial[group] = kEndlessLogLength;
-    if (loss.negative_log_likelihood(trial) > limit) continue;
-    hyperparameters = trial;
-    idle.push_back(group);
-  }
-  return idle;
-}
-
 Encoding blind_to(const Indices& idle, Encoding encoding) {
   encoding.features = [all = encoding, idle](const MatrixView& points) {
     Matrix features = all.features(points);
@@ -74,6 +54,30 @@ Encoding blind_to(const Indices& idle, Encoding encoding) {
     return features;
   };
   return encoding;
+}
+
+// The length scales that are not worth having, from the longest to the first that is. Each trial is fitted
+// afresh, as a long length scale can stand in for noise.
+Indices idle_groups(const TrainingData& data, const Encoding& encoding, const Vector& hyperparameters) {
+  const Index groups = encoding.group_count();
+  const auto least_loss_without = [&](const Indices& left_out, Index evaluations) {
+    const auto family = stationary_family(KernelKind::rbf, blind_to(left_out, encoding));
+    const HyperparameterLoss loss(*family, columns(data.points, data.fitted),
+                                  entries(data.values, data.fitted));
+    Vector start = hyperparameters;
+    for (const Index group : left_out) start[group] = loss.prior().mean[group];
+    if (!left_out.empty()) start[groups] = std::max(start[groups], loss.prior().mean[groups]);
+    return minimize_loss(loss, start, evaluations).value;
+  };
+  const double limit = least_loss_without({}, 1) + kWorthOfALength;
+  Indices idle;
+  for (const Index group : largest(hyperparameters.head(groups), std::max<Index>(groups - 1, 0))) {
+    idle.push_back(group);
+    if (least_loss_without(idle, kWholeSpaceFitSteps) <= limit) continue;
+    idle.pop_back();
+    break;
+  }
+  return idle;
 }
 
 // Whitens the results, weighted by their likelihood to a power that leaves enough of them to fix a shape.
