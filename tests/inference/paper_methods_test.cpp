@@ -92,13 +92,27 @@ TEST_CASE("a method that has seen only the foot of a peak does not settle") {
   }
 }
 
-TEST_CASE("a method that is still climbing a ridge does not settle") {
-  const Problem battery = load_config({checkout_file("configs/ecm_2rc.yaml")}).problem;
-  const EvidenceRun run{.algorithm = "{name: batch-wsabi, candidates: 2000}", .rounds = 7};
-  const Estimate estimate = infer_by_running(battery.space, battery.objective, run).estimate;
-  REQUIRE(estimate.log_evidence < -49.511 - 5);
-  CHECK(estimate.doubt != "");
-  CHECK(estimate.log_evidence_sd > 5);
+TEST_CASE("a narrow peak that is known well does not settle while the prior could hide its twin") {
+  constexpr double kWidth = 1e-3;
+  const Space space(box_variables(2, 0, 1));
+  Rng rng(4);
+  const Matrix near = (2 * kWidth * rng.normal(2, 200)).array() + 0.3;
+  const Matrix points = side_by_side(space.sample_prior(100, rng), near);
+  Vector values(points.cols());
+  for (Index j = 0; j < values.size(); ++j) {
+    values[j] = log_add_exp(log_gaussian(points.col(j).array() - 0.3, kWidth),
+                            log_gaussian(points.col(j).array() - 0.8, kWidth));
+  }
+  for (const std::string name : {"basq", "sober-lfi"}) {
+    CAPTURE(name);
+    Campaign campaign(space, Goal::evidence, make_algorithm(name, space, Goal::evidence), {});
+    campaign.tell(points, values);
+    const Estimate estimate = campaign.infer().value().estimate;
+    // The results show one of the two, whose evidence is 1.
+    CHECK(std::abs(estimate.log_evidence) < 0.05);
+    CHECK(estimate.doubt != "");
+    CHECK(3 * estimate.log_evidence_sd > std::log(2));
+  }
 }
 
 TEST_CASE("a noisy log-likelihood does not let a warped GP settle") {
