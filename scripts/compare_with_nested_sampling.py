@@ -98,10 +98,12 @@ class Workers:
 
 
 def run_dynesty(workers: Workers, seed: int) -> tuple[float, float]:
-    """The static sampler, which spends nothing on refining the posterior, with its defaults."""
+    """The static sampler, which spends nothing on refining the posterior. With the default bootstrap it warns on
+    a curved ridge that its bounds are too large, and advises this setting."""
     import dynesty
     sampler = dynesty.NestedSampler(workers.evaluate, workers.target.from_unit, workers.target.dimension,
-                                    pool=workers, queue_size=WORKERS, rstate=np.random.default_rng(seed))
+                                    bootstrap=0, pool=workers, queue_size=WORKERS,
+                                    rstate=np.random.default_rng(seed))
     sampler.run_nested(print_progress=False)
     return sampler.results.logz[-1], sampler.results.logzerr[-1]
 

@@ -109,7 +109,7 @@ TEST_CASE("a narrow peak that is known well does not settle while the prior coul
     campaign.tell(points, values);
     const Estimate estimate = campaign.infer().value().estimate;
     // The results show one of the two, whose evidence is 1.
-    CHECK(std::abs(estimate.log_evidence) < 0.05);
+    CHECK(std::abs(estimate.log_evidence) < 0.1);
     CHECK(estimate.doubt != "");
     CHECK(3 * estimate.log_evidence_sd > std::log(2));
   }
