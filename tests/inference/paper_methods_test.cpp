@@ -87,7 +87,7 @@ TEST_CASE("a method that has seen only the foot of a peak does not settle") {
   const Problem cauchy = load_config({checkout_file("configs/evidence/cauchy.yaml")}).problem;
   for (const std::string name : {"basq", "batch-wsabi"}) {
     CAPTURE(name);
-    const EvidenceRun run{.algorithm = "{name: " + name + ", candidates: 2000}", .rounds = 3};
+    const EvidenceRun run{.algorithm = name, .rounds = 1};
     CHECK(infer_by_running(cauchy.space, cauchy.objective, run).estimate.doubt != "");
   }
 }

@@ -58,6 +58,10 @@ void doubt_if_sparse(const Request& request, Estimate& estimate) {
     estimate.doubt = "too few results lie near the highest one";
   } else if (estimate.doubt.empty() && !(estimate.log_evidence_sd <= kSettledDeviation)) {
     estimate.doubt = "its deviation is still large";
+  } else if (estimate.doubt.empty() && !complete &&
+             effective_size(normalise(survey.heights)) < static_cast<double>(survey.quorum())) {
+    // Heavy tails put a quorum within the core's depth of any result, even one far below the top.
+    estimate.doubt = "a few results stand far above all others";
   }
 }
 
