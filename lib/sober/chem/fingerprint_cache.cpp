@@ -12,6 +12,7 @@
 #include <string_view>
 #include <utility>
 
+#include "sober/chem/fingerprint.hpp"
 #include "sober/core/files/durable_file.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/stopwatch.hpp"
@@ -41,9 +42,8 @@ std::string digest_of_texts(const std::vector<Text>& texts) {
   return fmt::format("{}-{:x}-{:x}", texts.size(), hash, checksum);
 }
 
-std::string fingerprint_file_name(const std::vector<std::string>& smiles, const MorganOptions& options) {
-  return fmt::format("morgan1-{}-{}-{}-{}.bits", rdkit_version(), options.radius, options.bits,
-                     digest_of_texts(smiles));
+std::string fingerprint_file_name(const std::vector<std::string>& smiles, const FingerprintOptions& options) {
+  return fmt::format("{}-{}.bits", fingerprint_recipe(options), digest_of_texts(smiles));
 }
 
 std::string_view fingerprint_bytes(const BitRows& rows) {
@@ -124,13 +124,19 @@ std::filesystem::path standard_cache_folder() {
 
 BitRows cached_fingerprints(const std::vector<std::string>& smiles, const MorganOptions& options,
                             const std::filesystem::path& folder, const LoadReporter& reporter) {
+  return cached_fingerprints_of(smiles, options.as_fingerprint(), folder, reporter);
+}
+
+BitRows cached_fingerprints_of(const std::vector<std::string>& smiles, const FingerprintOptions& options,
+                               const std::filesystem::path& folder, const LoadReporter& reporter) {
   const bool cached = !folder.empty() && smiles.size() >= kFewestCachedSmiles;
   const auto file = cached ? folder / fingerprint_file_name(smiles, options) : std::filesystem::path();
   if (cached) {
-    if (auto rows = read_fingerprint_file(file, std::ssize(smiles), options.bits)) return std::move(*rows);
+    if (auto rows = read_fingerprint_file(file, std::ssize(smiles), 64 * options.words()))
+      return std::move(*rows);
   }
   Stopwatch since_report;
-  BitRows rows = morgan_fingerprints(smiles, options, [&](Index done) {
+  BitRows rows = fingerprints_of(smiles, options, [&](Index done) {
     if (since_report.seconds() < kSecondsBetweenFingerprintReports) return;
     since_report.lap();
     reporter.progress(fmt::format("Fingerprints: {} of {}", done, smiles.size()));

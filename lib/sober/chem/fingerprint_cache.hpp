@@ -14,9 +14,12 @@ namespace sober {
 /// SOBER_CACHE_DIR is set to nothing or there is no home.
 std::filesystem::path standard_cache_folder();
 
-/// morgan_fingerprints, kept in `folder` under a digest of the SMILES, the options and RDKit's version. A
+/// fingerprints_of, kept in `folder` under a digest of the SMILES, the options and RDKit's version. A
 /// damaged file is made again, and a folder that cannot be written only costs a notice. Fewer than 1,000
 /// SMILES are not worth a file.
+BitRows cached_fingerprints_of(const std::vector<std::string>& smiles, const FingerprintOptions& options,
+                               const std::filesystem::path& folder, const LoadReporter& reporter);
+/// Likewise for morgan_fingerprints.
 BitRows cached_fingerprints(const std::vector<std::string>& smiles, const MorganOptions& options,
                             const std::filesystem::path& folder, const LoadReporter& reporter);
 

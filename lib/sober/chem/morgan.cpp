@@ -6,15 +6,15 @@
 #include <cstdlib>
 #include <exception>
 #include <memory>
-#include <mutex>
 #include <new>
 
+#include "sober/chem/molecule_features.hpp"
 #include "sober/core/error.hpp"
-#include "sober/core/parallel.hpp"
 
 #ifdef SOBER_WITH_RDKIT
 #include <DataStructs/ExplicitBitVect.h>
 #include <GraphMol/FileParsers/FileParsers.h>
+#include <GraphMol/Fingerprints/FingerprintUtil.h>
 #include <GraphMol/Fingerprints/MorganFingerprints.h>
 #include <GraphMol/RWMol.h>
 #include <GraphMol/SmilesParse/SmilesParse.h>
@@ -47,16 +47,26 @@ OwnedMolecule parsed_smiles(std::string_view smiles) {
   return OwnedMolecule(RDKit::SmilesToMol(std::string(smiles), parameters));
 }
 
-std::vector<int> morgan_bits(const std::string& smiles, const MorganOptions& options) {
-  return empty_if_refused([&] {
-    std::vector<int> bits;
-    const OwnedMolecule molecule = parsed_smiles(smiles);
-    if (!molecule) return bits;
-    const std::unique_ptr<ExplicitBitVect> fingerprint(RDKit::MorganFingerprints::getFingerprintAsBitVect(
-        *molecule, static_cast<unsigned>(options.radius), static_cast<unsigned>(options.bits)));
-    fingerprint->getOnBits(bits);
-    return bits;
-  });
+void add_morgan_features(const RDKit::ROMol& molecule, const FingerprintOptions& options,
+                         MoleculeFeatures& features) {
+  const auto radius = static_cast<unsigned>(options.radius);
+  if (options.kind == FingerprintKind::morgan_bits) {
+    const std::unique_ptr<ExplicitBitVect> bits(RDKit::MorganFingerprints::getFingerprintAsBitVect(
+        molecule, radius, static_cast<unsigned>(options.bits)));
+    bits->getOnBits(features.bits);
+    return;
+  }
+  const std::unique_ptr<RDKit::SparseIntVect<std::uint32_t>> counts(
+      RDKit::MorganFingerprints::getFingerprint(molecule, radius));
+  features.counts.assign(counts->getNonzeroElements().begin(), counts->getNonzeroElements().end());
+}
+
+void add_atom_graph(const RDKit::ROMol& molecule, MoleculeFeatures& features) {
+  for (const RDKit::Atom* atom : molecule.atoms()) {
+    features.atom_codes.push_back(RDKit::AtomPairs::getAtomCode(atom));
+    std::vector<std::uint32_t>& neighbours = features.neighbours.emplace_back();
+    for (const RDKit::Atom* other : molecule.atomNeighbors(atom)) neighbours.push_back(other->getIdx());
+  }
 }
 
 std::string written_smiles(const OwnedMolecule& molecule) {
@@ -97,21 +107,15 @@ std::string rdkit_version() {
   return RDKit::rdkitVersion;
 }
 
-BitRows morgan_fingerprints(const std::vector<std::string>& smiles, const MorganOptions& options,
-                            const std::function<void(Index)>& progress) {
-  options.validate();
-  BitRows fingerprints(std::ssize(smiles), options.bits);
-  std::mutex reporting;
-  Index done = 0;
-  parallel_blocks(std::ssize(smiles), 256, [&](Index first, Index count) {
-    for (Index i = first; i < first + count; ++i) {
-      for (const int bit : morgan_bits(smiles[i], options)) fingerprints.set(i, bit);
-    }
-    const std::scoped_lock lock(reporting);
-    done += count;
-    if (progress) progress(done);
+MoleculeFeatures molecule_features(std::string_view smiles, const FingerprintOptions& options) {
+  return empty_if_refused([&] {
+    MoleculeFeatures features;
+    const OwnedMolecule molecule = parsed_smiles(smiles);
+    if (!molecule) return features;
+    add_morgan_features(*molecule, options, features);
+    if (options.kind == FingerprintKind::counts_and_pairs) add_atom_graph(*molecule, features);
+    return features;
   });
-  return fingerprints;
 }
 
 }  // namespace sober
@@ -139,8 +143,7 @@ std::string rdkit_version() {
   return "";
 }
 
-BitRows morgan_fingerprints(const std::vector<std::string>& /*smiles*/, const MorganOptions& /*options*/,
-                            const std::function<void(Index)>& /*progress*/) {
+MoleculeFeatures molecule_features(std::string_view /*smiles*/, const FingerprintOptions& /*options*/) {
   refuse_without_rdkit();
 }
 

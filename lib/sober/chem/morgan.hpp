@@ -8,6 +8,7 @@
 
 #include "sober/core/bit_rows.hpp"
 #include "sober/core/options.hpp"
+#include "sober/space/fingerprint_options.hpp"
 
 namespace sober {
 
@@ -17,9 +18,13 @@ struct MorganOptions {
   Index radius = 3;
   Index bits = 2048;
 
+  [[nodiscard]] FingerprintOptions as_fingerprint() const {
+    return {FingerprintKind::morgan_bits, radius, bits};
+  }
   void read(OptionReader& reader) {
-    reader.integer("fingerprint_radius", radius, 0, 10);
-    reader.integer("fingerprint_bits", bits, 64, BitRows::kMostBits);
+    FingerprintOptions options = as_fingerprint();
+    options.read(reader);
+    *this = {options.radius, options.bits};
   }
   /// Throws InputError.
   void validate() const { check_options(*this); }

@@ -40,6 +40,33 @@ struct alignas(64) TableLine {
   std::array<std::uint8_t, kLineBytes> nibbles;
 };
 
+/// Some neighbouring words of each row.
+class RowPart {
+ public:
+  RowPart(const BitRows& rows, Index first, Index words) : rows_(rows), first_(first), words_(words) {}
+  [[nodiscard]] Index words() const { return words_; }
+  [[nodiscard]] const std::uint64_t* row(Index position) const { return rows_.row(position) + first_; }
+
+ private:
+  const BitRows& rows_;
+  Index first_;
+  Index words_;
+};
+
+/// Calls work(part, its weights, its share of the similarity, whether it is the first).
+template <class Work>
+void for_each_part(const BitRows& rows, const BitWeights& heavy, const Work& work) {
+  const Indices parts = heavy.part_words.empty() ? Indices{rows.words()} : heavy.part_words;
+  Index first = 0;
+  for (const Index words : parts) {
+    BitWeights own;
+    if (heavy.extra > 0) own.mask.assign(heavy.mask.begin() + first, heavy.mask.begin() + first + words);
+    if (std::ranges::any_of(own.mask, [](std::uint64_t word) { return word != 0; })) own.extra = heavy.extra;
+    work(RowPart(rows, first, words), own, 1 / static_cast<double>(parts.size()), first == 0);
+    first += words;
+  }
+}
+
 /// The numbers of a row's bits that are on: the heavy ones, then the others.
 struct BitList {
   const std::uint16_t* bits;
@@ -52,7 +79,7 @@ struct BitList {
 /// Lists bits by taking the lowest from many 32-bit parts at once, which spares a branch for each bit.
 class BitLister {
  public:
-  BitLister(const BitRows& rows, const BitWeights& heavy)
+  BitLister(const RowPart& rows, const BitWeights& heavy)
       : rows_(rows),
         heavy_(heavy),
         parts_((2 * rows.words() + kMostLanes - 1) / kMostLanes * kMostLanes, 0),
@@ -111,7 +138,7 @@ class BitLister {
     return size;
   }
 
-  const BitRows& rows_;
+  const RowPart& rows_;
   const BitWeights& heavy_;
   std::vector<std::int32_t> parts_;
   std::vector<std::int32_t> mask_;
@@ -130,7 +157,7 @@ struct Query {
 /// predicted.
 class Queries {
  public:
-  Queries(const BitRows& rows, const BitWeights& heavy, const Indices& positions) {
+  Queries(const RowPart& rows, const BitWeights& heavy, const Indices& positions) {
     BitLister lister(rows, heavy);
     std::vector<std::uint16_t> unsorted;
     // The number of heavy bits, that of all bits, and the query's number.
@@ -181,7 +208,7 @@ std::int32_t shared_by_popcount(const std::uint64_t* x, const std::uint64_t* y, 
 /// Up to kTileRows rows, compared with one query at a time. Unused places hold a row that matches nothing.
 class Tile {
  public:
-  Tile(const BitRows& rows, const BitWeights& heavy, Index queries)
+  Tile(const RowPart& rows, const BitWeights& heavy, Index queries)
       : rows_(rows),
         heavy_(heavy),
         table_(queries >= kFewestTabledQueries ? 64 * rows.words() : 0),
@@ -331,7 +358,7 @@ class Tile {
   // The last query's matches are in one of these two.
   alignas(64) std::array<std::uint8_t, kTileRows> bytes_{};
   alignas(64) std::array<std::int32_t, kTileRows> shared_{};
-  const BitRows& rows_;
+  const RowPart& rows_;
   const BitWeights& heavy_;
   std::vector<TableLine> table_;
   BitLister lister_;
@@ -343,33 +370,41 @@ class Tile {
 
 void tanimoto_block(const BitRows& rows, const BitWeights& heavy, const Indices& a, const Indices& b,
                     double* out, Index stride) {
-  const Queries queries(rows, heavy, b);
-  Tile tile(rows, heavy, std::ssize(b));
-  std::array<double, kTileRows> last{};
-  for (Index first = 0; first < std::ssize(a); first += kTileRows) {
-    tile.load(a, first);
-    for (const auto& [j, list] : queries.all()) {
-      double* column = out + j * stride + first;
-      tile.compare(list, b[j]);
-      tile.similarities(tile.size() == kTileRows ? column : last.data());
-      if (tile.size() < kTileRows) std::copy_n(last.data(), tile.size(), column);
-    }
-  }
+  for_each_part(rows, heavy,
+                [&](const RowPart& part, const BitWeights& own, double share, bool is_first) HWY_ATTR {
+                  const Queries queries(part, own, b);
+                  Tile tile(part, own, std::ssize(b));
+                  std::array<double, kTileRows> similarities{};
+                  for (Index first = 0; first < std::ssize(a); first += kTileRows) {
+                    tile.load(a, first);
+                    for (const auto& [j, list] : queries.all()) {
+                      double* column = out + j * stride + first;
+                      tile.compare(list, b[j]);
+                      tile.similarities(similarities.data());
+                      if (is_first) std::fill_n(column, tile.size(), 0);
+                      for (Index i = 0; i < tile.size(); ++i) column[i] += share * similarities[i];
+                    }
+                  }
+                });
 }
 
 void add_tanimoto_sums(const BitRows& rows, const BitWeights& heavy, const Indices& a, const double* weights,
                        const Indices& b, double* sums) {
-  const Queries queries(rows, heavy, b);
-  Tile tile(rows, heavy, std::ssize(b));
-  for (Index first = 0; first < std::ssize(a); first += kTileRows) {
-    tile.load(a, first);
-    alignas(64) std::array<float, kTileRows> single{};
-    for (Index i = 0; i < tile.size(); ++i) single[i] = static_cast<float>(weights[first + i]);
-    for (const auto& [j, list] : queries.all()) {
-      tile.compare(list, b[j]);
-      sums[j] += tile.weighted_sum(single.data());
-    }
-  }
+  for_each_part(rows, heavy,
+                [&](const RowPart& part, const BitWeights& own, double share, bool /*is_first*/) HWY_ATTR {
+                  const Queries queries(part, own, b);
+                  Tile tile(part, own, std::ssize(b));
+                  for (Index first = 0; first < std::ssize(a); first += kTileRows) {
+                    tile.load(a, first);
+                    alignas(64) std::array<float, kTileRows> single{};
+                    for (Index i = 0; i < tile.size(); ++i)
+                      single[i] = static_cast<float>(share * weights[first + i]);
+                    for (const auto& [j, list] : queries.all()) {
+                      tile.compare(list, b[j]);
+                      sums[j] += tile.weighted_sum(single.data());
+                    }
+                  }
+                });
 }
 
 }  // namespace sober::simd::HWY_NAMESPACE

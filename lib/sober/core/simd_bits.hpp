@@ -11,9 +11,12 @@ struct BitWeights {
   /// As long as a row; unused if `extra` is 0.
   std::vector<std::uint64_t> mask = {};
   Index extra = 0;
+  /// If there are any, a row is cut into parts of so many words, and T is the mean over those. Each part of a
+  /// row must have a bit on.
+  Indices part_words = {};
 };
 
-/// out(i, j) = T(row a[i], row b[j]), correctly rounded. `out` has its shape already.
+/// out(i, j) = T(row a[i], row b[j]), correctly rounded in each part. `out` has its shape already.
 void tanimoto(const BitRows& rows, const Indices& a, const Indices& b, Eigen::Ref<Matrix> out,
               const BitWeights& heavy = {});
 

@@ -54,9 +54,13 @@ std::vector<std::uint64_t> common_bits(const BitRows& fingerprints) {
 
 }  // namespace
 
-TanimotoFamily::TanimotoFamily(const BitRows& fingerprints, Index common_bit_weight)
+TanimotoFamily::TanimotoFamily(const BitRows& fingerprints, Index common_bit_weight,
+                               const Indices& part_words)
     : fingerprints_(fingerprints) {
   if (common_bit_weight > 1) heavy_ = {common_bits(fingerprints), common_bit_weight - 1};
+  heavy_.part_words = part_words;
+  if (heavy_.extra > 0 && !part_words.empty())
+    std::fill(heavy_.mask.begin() + part_words[0], heavy_.mask.end(), 0);
 }
 
 std::shared_ptr<const Kernel> TanimotoFamily::kernel(const Vector& /*parameters*/) const {

@@ -12,7 +12,11 @@ class TanimotoFamily final : public KernelFamily {
  public:
   /// A bit that is on in over 3% of the pool counts `common_bit_weight` times. Such bits stand for functional
   /// groups, whose effects carry over between molecules; a rare one stands for little more than its molecule.
-  explicit TanimotoFamily(const BitRows& fingerprints, Index common_bit_weight = 1);
+  ///
+  /// With `part_words` (see FingerprintOptions), k is the mean over the parts, and only the first has such
+  /// weights.
+  explicit TanimotoFamily(const BitRows& fingerprints, Index common_bit_weight = 1,
+                          const Indices& part_words = {});
 
   [[nodiscard]] ParameterPrior prior() const override { return {}; }
   [[nodiscard]] std::shared_ptr<const Kernel> kernel(const Vector& parameters) const override;

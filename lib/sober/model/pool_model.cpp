@@ -47,7 +47,8 @@ void PoolModelOptions::read(OptionReader& reader, IfKnown<Pool> pool) {
 
 std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const PoolModelOptions& options) {
   if (pool.molecules() != nullptr)
-    return std::make_shared<TanimotoFamily>(pool.molecules()->fingerprints, options.common_bit_weight);
+    return std::make_shared<TanimotoFamily>(pool.molecules()->fingerprints, options.common_bit_weight,
+                                            pool.molecules()->part_words());
   return stationary_family(options.kernel_for(pool), encode(*pool.features()));
 }
 

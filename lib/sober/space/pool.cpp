@@ -116,7 +116,7 @@ Pool Pool::with_outside_molecules(const Molecules& outside) const {
   const Index words = outside.fingerprints.words();
   const Index count = outside.fingerprints.size();
   Molecules all{molecules_->column, molecules_->smiles, BitRows(known() + count, 64 * words),
-                molecules_->radius, molecules_->bits};
+                molecules_->radius, molecules_->bits,   molecules_->kind};
   all.smiles.insert(all.smiles.end(), outside.smiles.begin(), outside.smiles.end());
   std::copy_n(molecules_->fingerprints.row(0), known() * words, all.fingerprints.row(0));
   std::copy_n(outside.fingerprints.row(0), count * words, all.fingerprints.row(known()));

@@ -7,6 +7,7 @@
 
 #include "sober/core/bit_rows.hpp"
 #include "sober/space/encoding.hpp"
+#include "sober/space/fingerprint_options.hpp"
 #include "sober/space/space.hpp"
 
 namespace sober {
@@ -20,6 +21,11 @@ struct Molecules {
   /// How the Morgan fingerprints were made, so that further molecules can get theirs; no bits if unknown.
   Index radius = 0;
   Index bits = 0;
+  FingerprintKind kind = FingerprintKind::morgan_bits;
+
+  [[nodiscard]] FingerprintOptions options() const { return {kind, radius, bits}; }
+  /// As TanimotoFamily takes them.
+  [[nodiscard]] Indices part_words() const { return bits > 0 ? options().part_words() : Indices(); }
 };
 
 struct FeatureTable {
