@@ -50,6 +50,12 @@ std::optional<std::size_t> evident_id_column(const Table& table, const std::vect
   return *best;
 }
 
+std::optional<std::size_t> pool_id_column(const Table& table, const std::string& id,
+                                          const std::vector<std::size_t>& unused) {
+  if (!table.has_header() && !unused.empty()) return unused[0];
+  return id.empty() ? evident_id_column(table, unused) : table.column(id);
+}
+
 std::vector<Indices> find_pool_ids(const Table& table, std::size_t column, const Pool& pool) {
   std::vector<Indices> found(table.rows());
   for (const auto key_of : {exact_id, loose_id}) {

@@ -17,6 +17,7 @@
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/tables/cell_text.hpp"
+#include "sober/tables/molecule_text.hpp"
 #include "sober/tables/pool_ids.hpp"
 #include "sober/tables/sdf_file.hpp"
 
@@ -88,15 +89,10 @@ Candidates merge_repeated_rows(const Table& table, const Indices& usable, const 
     unused.push_back(column);
     names.unused_columns.push_back(table.names()[column]);
   }
-  std::optional<std::size_t> id_column;
+  const std::optional<std::size_t> id_column = pool_id_column(table, others.id, unused);
   names.shows_ids = !others.id.empty();
-  if (!table.has_header() && !unused.empty()) {
-    id_column = unused[0];
-    names.id_column = names.shows_ids ? others.id : "id";
-  } else {
-    id_column = names.shows_ids ? table.column(others.id) : evident_id_column(table, unused);
-    if (id_column) names.id_column = names.shows_ids ? others.id : table.names()[*id_column];
-  }
+  if (id_column)
+    names.id_column = names.shows_ids ? others.id : table.has_header() ? table.names()[*id_column] : "id";
 
   Indices positions(usable.size());
   for (Index i = 0; i < std::ssize(usable); ++i) {
@@ -229,7 +225,7 @@ Variable read_category_feature(const Table& table, const std::string& name, cons
 Pool read_molecule_pool(const Table& table, const std::string& smiles_column, const MorganOptions& options,
                         const std::filesystem::path& cache_folder, const LoadReporter& reporter,
                         const PoolColumns& others) {
-  const std::size_t column = !table.has_header() && table.columns() <= 2 ? 0 : table.column(smiles_column);
+  const std::size_t column = column_of_smiles(table, smiles_column);
   std::vector<std::string> smiles(table.rows());
   for (std::size_t row = 0; row < table.rows(); ++row) smiles[row] = table.text(row, column);
   BitRows fingerprints = cached_fingerprints(smiles, options, cache_folder, reporter);

@@ -37,7 +37,8 @@ struct Record {
 /// A stray quotation mark swallows no rows: it is a ditto mark, or else the record's fault.
 class RecordReader {
  public:
-  RecordReader(std::string_view text, char delimiter) : text_(text), rest_(text), delimiter_(delimiter) {}
+  RecordReader(std::string_view text, char delimiter, std::size_t first_line = 1)
+      : text_(text), rest_(text), delimiter_(delimiter), line_(first_line) {}
 
   /// Reads the next record that is not empty. False at the end of the text.
   bool next(Record& record);
@@ -57,7 +58,7 @@ class RecordReader {
   std::string_view text_;
   std::string_view rest_;
   char delimiter_;
-  std::size_t line_ = 1;
+  std::size_t line_;
   std::size_t width_ = 0;
   /// Of the current record: a quoted cell could be two dittos, as in `",x,"`, or is ragged, as in `"a,3" b`.
   bool may_have_dittos_ = false;

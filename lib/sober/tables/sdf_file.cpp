@@ -31,6 +31,11 @@ struct SdfRecord {
   std::string molfile;
   /// By the field's number.
   std::map<std::size_t, std::string> values;
+
+  [[nodiscard]] std::string_view value(std::optional<std::size_t> field) const {
+    const auto found = field ? values.find(*field) : values.end();
+    return found == values.end() ? std::string_view() : found->second;
+  }
 };
 
 bool is_counts_line(std::string_view line) {
@@ -40,9 +45,9 @@ bool is_counts_line(std::string_view line) {
 
 class SdfReader {
  public:
-  SdfReader(std::string_view text, const std::string& source) : source_(source) {
+  SdfReader(std::string_view text, const std::string& source, std::size_t first_line = 1) : source_(source) {
+    const bool is_start = first_line == 1;
     std::vector<std::string_view> lines;
-    std::size_t first_line = 1;
     const auto end_record = [&] {
       add_record(lines, first_line);
       first_line += lines.size() + 1;
@@ -55,7 +60,7 @@ class SdfReader {
       end_record();
     }
     end_record();
-    if (!records_.empty() && !has_molfile_)
+    if (is_start && !records_.empty() && !has_molfile_)
       throw InputError(source + ": it is not an SD file, as no record has the line 'M  END'");
     if (records_.size() * (fields_.size() + 2) > kMaxTableCells)
       throw InputError(fmt::format("{}: it has more than the limit of {} cells", source, kMaxTableCells));
@@ -166,19 +171,31 @@ Table parse_sdf(std::string_view text, const std::string& source, const std::str
   std::size_t next_line = 2;
   for (std::size_t i = 0; i < smiles.size(); ++i, ++next_line) {
     const SdfRecord& record = reader.records()[i];
-    const auto value_of = [&](std::optional<std::size_t> field) -> std::string_view {
-      const auto found = field ? record.values.find(*field) : record.values.end();
-      return found == record.values.end() ? std::string_view() : found->second;
-    };
     for (; next_line < record.counts_line; ++next_line) writer.end_row();
-    const std::string_view structure = smiles[i].empty() ? value_of(smiles_field) : smiles[i];
+    const std::string_view structure = smiles[i].empty() ? record.value(smiles_field) : smiles[i];
     writer.text(structure.empty() ? kNoStructure : structure).text(record.title);
     for (std::size_t field = 0; field < reader.fields().size(); ++field) {
-      if (field != smiles_field) writer.text(value_of(field));
+      if (field != smiles_field) writer.text(record.value(field));
     }
     writer.end_row();
   }
   return {table.str(), source, options};
+}
+
+std::vector<LibraryRecord> sdf_library_records(std::string_view text, std::size_t first_line,
+                                               const std::string& source, const std::string& smiles_column,
+                                               const std::string& id_column) {
+  const SdfReader reader(text, source, first_line);
+  const std::optional<std::size_t> smiles_field = reader.find_field(smiles_column);
+  const std::optional<std::size_t> id_field = reader.find_field(id_column);
+  std::vector<LibraryRecord> records;
+  for (const SdfRecord& record : reader.records()) {
+    records.push_back({.line = record.counts_line,
+                       .id = std::string(id_field ? record.value(id_field) : record.title),
+                       .text = std::string(record.value(smiles_field)),
+                       .molfile = record.molfile});
+  }
+  return records;
 }
 
 Table read_sdf_file(const std::filesystem::path& file, const std::string& smiles_column,

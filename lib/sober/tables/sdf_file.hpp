@@ -4,7 +4,9 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
+#include "sober/tables/library_record.hpp"
 #include "sober/tables/table.hpp"
 
 namespace sober {
@@ -22,6 +24,12 @@ bool is_sdf_file(const std::filesystem::path& file);
 /// file.
 Table parse_sdf(std::string_view text, const std::string& source, const std::string& smiles_column,
                 const std::string& id_column = {}, const std::filesystem::path& cache_folder = {});
+
+/// The records in a piece of an SD file that starts at `first_line`, without their rows' numbers. An id is
+/// the field `id_column` if the piece has that, or else the title.
+std::vector<LibraryRecord> sdf_library_records(std::string_view text, std::size_t first_line,
+                                               const std::string& source, const std::string& smiles_column,
+                                               const std::string& id_column);
 
 Table read_sdf_file(const std::filesystem::path& file, const std::string& smiles_column,
                     const std::string& id_column, const std::filesystem::path& cache_folder);

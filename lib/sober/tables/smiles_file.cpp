@@ -108,7 +108,7 @@ std::size_t place_of_smiles(const std::vector<Words>& sample) {
 
 struct SmilesLayout {
   /// Without any '#'; empty if there is none.
-  std::string_view header = {};
+  std::string header = {};
   std::size_t header_line = 0;
   /// Of the SMILES among a line's words.
   std::size_t place = 0;
@@ -140,11 +140,13 @@ SmilesLayout find_smiles_layout(std::string_view text, const std::string& smiles
     const std::string_view line = without_padding(take_line(text));
     const bool is_first = sample.empty() && layout.header.empty();
     if (is_first && line.starts_with('#'))
-      commented = {without_padding(line.substr(std::min(line.find_first_not_of('#'), line.size()))), number};
+      commented = {
+          std::string(without_padding(line.substr(std::min(line.find_first_not_of('#'), line.size())))),
+          number};
     const Words words = words_of_entry(line);
     if (words.empty()) continue;
     if (is_first && header_line_names(line, smiles_column)) {
-      layout = {line, number};
+      layout = {std::string(line), number};
       continue;
     }
     if (sample.empty()) first_entry = line;
@@ -171,10 +173,10 @@ std::string_view name_in_line(const Words& words, std::size_t place, bool is_rag
 }
 
 /// The text for the reader of tables: the header is no comment, and a SMILES and its extension are one cell.
-std::string as_delimited_text(std::string_view text, const SmilesLayout& layout,
+std::string as_delimited_text(std::string_view text, std::size_t first_line, const SmilesLayout& layout,
                               const std::string& smiles_column) {
   std::string table;
-  for (std::size_t number = 1; !text.empty(); ++number) {
+  for (std::size_t number = first_line; !text.empty(); ++number) {
     std::string_view line = take_line(text);
     if (number == layout.header_line) line = layout.header;
     const bool renames = number == layout.header_line && !header_line_names(line, smiles_column);
@@ -194,14 +196,34 @@ std::string as_delimited_text(std::string_view text, const SmilesLayout& layout,
   return table;
 }
 
+/// The SMILES and perhaps the name, on one line for each of the file's, so that messages give the right
+/// numbers.
+std::string as_named_smiles(std::string_view text, std::size_t first_line, const SmilesLayout& layout,
+                            const std::vector<std::string>& header, bool keeps_names) {
+  std::ostringstream table;
+  CsvWriter writer(table, CsvAudience::spreadsheet, '\t');
+  for (std::size_t number = first_line; !text.empty(); ++number) {
+    const Words words = words_of_entry(take_line(text));
+    if (number == layout.header_line) {
+      writer.texts(header);
+    } else if (!words.empty()) {
+      writer.text(smiles_of_word(word_at(words, layout.place)));
+      if (keeps_names) writer.text(name_in_line(words, layout.place, layout.is_ragged));
+    }
+    writer.end_row();
+  }
+  return table.str();
+}
+
 }  // namespace
 
 bool is_smiles_file(const std::filesystem::path& file) {
   return std::ranges::count(kSmilesExtensions, content_extension(file)) > 0;
 }
 
-Table parse_smiles_text(std::string_view text, const std::string& source, const std::string& smiles_column,
-                        const std::string& objective_column, const std::optional<std::string>& id_column) {
+SmilesForm find_smiles_form(std::string_view text, const std::string& smiles_column,
+                            const std::string& objective_column,
+                            const std::optional<std::string>& id_column) {
   const SmilesLayout layout = find_smiles_layout(text, smiles_column);
   const std::string id = id_column.value_or("");
   const Words header = words_of_line(layout.header);
@@ -212,27 +234,25 @@ Table parse_smiles_text(std::string_view text, const std::string& source, const 
       (header_line_names(layout.header, id) && column_key(header_name) != column_key(id))) {
     TableOptions options{.expected_columns = {smiles_column, objective_column}};
     if (!id.empty()) options.expected_columns.push_back(id);
-    return {as_delimited_text(text, layout, smiles_column), source, options};
+    return {options, [=](std::string_view piece, std::size_t first_line) {
+              return as_delimited_text(piece, first_line, layout, smiles_column);
+            }};
   }
 
   const bool keeps_header =
       id_column && !header_name.empty() && column_key(header_name) != column_key(smiles_column);
-  // One line for each of the file's, so that messages give the right numbers.
-  std::ostringstream table;
-  CsvWriter writer(table, CsvAudience::spreadsheet, '\t');
-  for (std::size_t number = 1; !text.empty(); ++number) {
-    const Words words = words_of_entry(take_line(text));
-    if (number == layout.header_line) {
-      if (keeps_header) writer.text(smiles_column).text(header_name);
-    } else if (!words.empty()) {
-      writer.text(smiles_of_word(word_at(words, layout.place)));
-      if (id_column) writer.text(name_in_line(words, layout.place, layout.is_ragged));
-    }
-    writer.end_row();
-  }
-  return {table.str(),
-          source,
-          {.expected_columns = {smiles_column, header_name}, .delimiter = '\t', .headerless = !keeps_header}};
+  const std::vector<std::string> names = {smiles_column, header_name};
+  return {{.expected_columns = names, .delimiter = '\t', .headerless = !keeps_header},
+          [=](std::string_view piece, std::size_t first_line) {
+            return as_named_smiles(piece, first_line, layout,
+                                   keeps_header ? names : std::vector<std::string>(), id_column.has_value());
+          }};
+}
+
+Table parse_smiles_text(std::string_view text, const std::string& source, const std::string& smiles_column,
+                        const std::string& objective_column, const std::optional<std::string>& id_column) {
+  const SmilesForm form = find_smiles_form(text, smiles_column, objective_column, id_column);
+  return {form.delimited(text, 1), source, form.options};
 }
 
 Table read_smiles_file(const std::filesystem::path& file, const std::string& smiles_column,

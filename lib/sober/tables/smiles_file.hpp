@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -21,7 +23,17 @@ bool is_smiles_file(const std::filesystem::path& file);
 Table read_smiles_file(const std::filesystem::path& file, const std::string& smiles_column,
                        const std::string& objective_column, const std::optional<std::string>& id_column = {});
 
-/// The same for text that is already decoded. `source` names it in messages.
+/// How such a file becomes a table, as its start shows.
+struct SmilesForm {
+  TableOptions options;
+  /// Any whole lines of the file, which start at `first_line`, as lines of delimited text.
+  std::function<std::string(std::string_view text, std::size_t first_line)> delimited;
+};
+
+SmilesForm find_smiles_form(std::string_view text, const std::string& smiles_column,
+                            const std::string& objective_column, const std::optional<std::string>& id_column);
+
+/// read_smiles_file for text that is already decoded. `source` names it in messages.
 Table parse_smiles_text(std::string_view text, const std::string& source, const std::string& smiles_column,
                         const std::string& objective_column,
                         const std::optional<std::string>& id_column = {});

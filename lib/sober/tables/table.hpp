@@ -25,6 +25,10 @@ class Table {
   /// `text` is already decoded (text_file.hpp); `source` names it in messages.
   Table(std::string_view text, std::string source, const TableOptions& options = {});
 
+  /// For text that comes in pieces: the rows of a further piece, which starts at `first_line`, replace all
+  /// but the first `kept` rows.
+  void read_on(std::string_view text, std::size_t first_line, std::size_t kept);
+
   [[nodiscard]] const std::string& source() const { return source_; }
   [[nodiscard]] std::size_t rows() const { return lines_.size(); }
   [[nodiscard]] std::size_t columns() const { return names_.size(); }

@@ -43,6 +43,20 @@ Table::Table(std::string_view text, std::string source, const TableOptions& opti
   finish(options);
 }
 
+void Table::read_on(std::string_view text, std::size_t first_line, std::size_t kept) {
+  lines_.resize(kept);
+  row_starts_.resize(kept + 1);
+  cell_starts_.resize(row_starts_.back() + 1);
+  characters_.resize(cell_starts_.back());
+  RecordReader reader(text, layout_.delimiter, first_line);
+  reader.expect_width(columns());
+  for (Record record; reader.next(record);) {
+    if (record.line > UINT32_MAX)
+      throw InputError(fmt::format("{}: it has more than the limit of {} lines", source_, UINT32_MAX));
+    take(record, {});
+  }
+}
+
 Table::Table(const Sheet& sheet, const TableOptions& options)
     : source_(sheet.source()), layout_(sheet_layout(sheet, options)), has_extras_(sheet.has_extras) {
   for (const std::string& name : sheet.other_names)

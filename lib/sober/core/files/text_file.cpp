@@ -2,29 +2,23 @@
 
 #include <fmt/format.h>
 #include <iconv.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
-#include <cstdio>
-#include <memory>
-#include <new>
 #include <optional>
-#include <system_error>
 #include <utility>
 
 #include "sober/core/error.hpp"
+#include "sober/core/files/byte_stream.hpp"
 
 namespace sober {
 namespace {
 
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 
-constexpr std::string_view kGzipSignature = "\x1F\x8B";
 constexpr const char* kWindowsEncoding = "WINDOWS-1252";
-constexpr std::size_t kFileBlockBytes = 65536;
 
 class TextConverter {
  public:
@@ -117,63 +111,8 @@ std::string decode_narrow_lines(std::string_view bytes, const std::string& sourc
   return text;
 }
 
-[[noreturn]] void refuse_file(const std::filesystem::path& path, const std::string& cause) {
-  throw InputError("cannot read " + path.string() + ": " + cause);
-}
-
 void check_file_size(const std::filesystem::path& path, std::uintmax_t size, std::size_t max_bytes) {
   if (size > max_bytes) refuse_file(path, fmt::format("it is larger than the limit of {} bytes", max_bytes));
-}
-
-std::string read_stored_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
-  std::error_code no_size;
-  const std::uintmax_t size = std::filesystem::file_size(path, no_size);
-  if (!no_size) check_file_size(path, size, max_bytes);
-  const auto close = [](std::FILE* open) { std::fclose(open); };
-  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rbe"), close);
-  if (!file) refuse_file(path, std::generic_category().message(errno));
-  std::string bytes;
-  if (!no_size) bytes.reserve(size);
-  std::array<char, kFileBlockBytes> block;
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
-    check_file_size(path, bytes.size() + count, max_bytes);
-    bytes.append(block.data(), count);
-  }
-  if (std::ferror(file.get()) != 0) refuse_file(path, std::generic_category().message(errno));
-  return bytes;
-}
-
-/// gzread would pass over whatever follows the gzip data, such as rows that were appended as text.
-std::string gunzipped(std::string_view packed, const std::filesystem::path& path, std::size_t max_bytes) {
-  constexpr int kGzipWindow = MAX_WBITS + 16;  // zlib's way to ask for a gzip header
-  z_stream stream{};
-  if (inflateInit2(&stream, kGzipWindow) != Z_OK) throw std::bad_alloc();
-  const std::unique_ptr<z_stream, int (*)(z_stream*)> owner(&stream, inflateEnd);
-  std::string bytes;
-  std::array<char, kFileBlockBytes> block;
-  while (true) {
-    const auto offered = static_cast<uInt>(std::min(packed.size(), kFileBlockBytes));
-    stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));  // zlib lacks the const
-    stream.avail_in = offered;
-    stream.next_out = reinterpret_cast<Bytef*>(block.data());
-    stream.avail_out = block.size();
-    const int status = inflate(&stream, Z_NO_FLUSH);
-    if (status != Z_OK && status != Z_STREAM_END) refuse_file(path, "its gzip data is damaged or cut short");
-    packed.remove_prefix(offered - stream.avail_in);
-    check_file_size(path, bytes.size() + block.size() - stream.avail_out, max_bytes);
-    bytes.append(block.data(), block.size() - stream.avail_out);
-    if (status == Z_OK) continue;
-    if (!packed.starts_with(kGzipSignature)) break;
-    inflateReset(&stream);
-  }
-  // Tapes pad with zeros, and a line end holds no data.
-  if (packed.find_first_not_of(std::string_view("\0\r\n", 3)) != std::string_view::npos) {
-    refuse_file(path,
-                fmt::format("{} bytes were appended to its gzip data without being compressed. Unpack it "
-                            "and add them again, or append with `gzip -c FILE >>`",
-                            packed.size()));
-  }
-  return bytes;
 }
 
 std::string converted_text(std::string_view text, const char* from, const char* to) {
@@ -185,9 +124,12 @@ std::string converted_text(std::string_view text, const char* from, const char* 
 }  // namespace
 
 FileBytes read_file_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
-  std::string bytes = read_stored_bytes(path, max_bytes);
-  if (!bytes.starts_with(kGzipSignature)) return {std::move(bytes)};
-  return {gunzipped(bytes, path, max_bytes), true};
+  ByteStream stream(path);
+  FileBytes file{{}, stream.is_gzipped()};
+  check_file_size(path, stream.stored_size(), max_bytes);
+  file.bytes.reserve(stream.stored_size());
+  while (stream.append_to(file.bytes)) check_file_size(path, file.bytes.size(), max_bytes);
+  return file;
 }
 
 std::string decode_text(std::string bytes, const std::string& source) {
