@@ -9,7 +9,7 @@ from pathlib import Path
 
 # From the top down. The wrappers of compat/ may include anything, and nothing includes them.
 LAYERS = [
-    "compat", "sober.hpp", "report", "experiment", "config", "evaluation", "trace", "tables", "problems",
+    "compat", "sober.hpp", "report", "experiment", "config", "evaluation", "index", "trace", "tables", "problems",
     "algorithms", "inference", "selection", "sampling", "model", "acquisition", "gp", "quadrature", "chem",
     "outputs", "space", "core",
 ]

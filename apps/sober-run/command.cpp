@@ -52,6 +52,16 @@ ExperimentConfig load_config(const Arguments& arguments) {
   return config;
 }
 
+std::pair<Index, Index> read_shard(const std::string& typed) {
+  const std::size_t slash = typed.find('/');
+  const auto shard = ConfigValue::of_text(typed.substr(0, slash)).as_integer();
+  const auto shards = ConfigValue::of_text(typed.substr(slash + 1)).as_integer();
+  if (slash == std::string::npos || !shard || !shards) {
+    throw InputError("--shard is '" + typed + "', but it must be I/N, as in 0/4");
+  }
+  return {*shard, *shards};
+}
+
 void print_result(const std::string& text) {
   const std::string shown = isatty(STDOUT_FILENO) != 0 ? printable(text) : printable_unless_binary(text);
   if (std::fwrite(shown.data(), 1, shown.size(), stdout) == shown.size() && std::fflush(stdout) == 0) return;

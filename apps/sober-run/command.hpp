@@ -3,10 +3,13 @@
 #include <CLI/CLI.hpp>
 
 #include <functional>
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "sober/config/experiment_config.hpp"
+#include "sober/index/index_description.hpp"
 
 namespace sober::app {
 
@@ -37,6 +40,11 @@ struct Arguments {
   int threads = 0;
   bool quiet = false;
   bool verbose = false;
+  /// Its fingerprint and sheet come from other fields.
+  IndexOptions index;
+  std::string fingerprint;
+  std::optional<Index> fingerprint_radius;
+  std::optional<Index> fingerprint_bits;
 };
 
 /// A subcommand. To add one, write its file, declare it below and list it in main.cpp.
@@ -53,12 +61,16 @@ Command predict_command();
 Command evaluate_command();
 Command check_command();
 Command table_command();
+Command index_command();
 Command list_command();
 
 /// CONFIG, --set, --fix and --data-dir.
 void declare_config(CLI::App& app, Arguments& arguments);
 /// The config that those name.
 ExperimentConfig load_config(const Arguments& arguments);
+
+/// I and N of `--shard I/N`.
+std::pair<Index, Index> read_shard(const std::string& typed);
 
 /// Writes to standard output, without control characters. Throws RunError if it cannot, so that a full disk
 /// never looks like success.

@@ -53,7 +53,7 @@ ExitStatus run_program(int argc, const char* const* argv) {
     const auto invocation =
         parse_command_line(argc, argv,
                            {run_command(), suggest_command(), predict_command(), evaluate_command(),
-                            check_command(), table_command(), list_command()});
+                            check_command(), table_command(), index_command(), list_command()});
     if (!invocation) return ExitStatus::done;
     apply_shared_arguments(invocation->arguments);
     return invocation->command.run(invocation->arguments);

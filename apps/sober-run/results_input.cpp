@@ -10,6 +10,7 @@
 
 #include "log.hpp"
 #include "sober/config/problems/pool_problem.hpp"
+#include "sober/model/pool_excerpt.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/pool_rows.hpp"
 #include "sober/tables/pool_sheet.hpp"
@@ -70,7 +71,7 @@ Table read_named_results(const Arguments& arguments, const Problem& problem) {
 
 void show_evident_ids(const Arguments& arguments, const Table& table, Problem& problem) {
   const std::shared_ptr<const Pool> pool = problem.space.pool();
-  if (pool->names().shows_ids || pool->names().ids.empty() || table.columns() == 0) return;
+  if (pool->names().shows_ids || !pool->has_ids() || table.columns() == 0) return;
   const PoolMatch match = match_pool_table(table, *pool);
   if (match.id_column.empty() || (match.has_content && !arguments.match_results)) return;
   if (!match.has_content) {
@@ -107,8 +108,9 @@ void log_row_warnings(const std::vector<std::string>& warnings) {
 
 ResultsInput read_results_input(const Arguments& arguments, ExperimentConfig& config) {
   Problem& problem = config.problem;
-  std::optional<ResultsInput> own =
-      problem.space.pool() ? input_from_pool_file(arguments, config) : std::nullopt;
+  std::optional<ResultsInput> own = problem.space.pool() && !is_stored(problem.space)
+                                        ? input_from_pool_file(arguments, config)
+                                        : std::nullopt;
   ResultsInput input = own ? std::move(*own) : ResultsInput();
   if (!own && !arguments.results.empty()) input.layout = read_named_results(arguments, problem);
   if (!problem.space.pool()) return input;

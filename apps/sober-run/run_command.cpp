@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <tuple>
 #include <utility>
 
 #include "command.hpp"
@@ -17,17 +18,6 @@
 
 namespace sober::app {
 namespace {
-
-void read_shard(const std::string& typed, ExperimentOptions& options) {
-  const std::size_t slash = typed.find('/');
-  const auto shard = ConfigValue::of_text(typed.substr(0, slash)).as_integer();
-  const auto shards = ConfigValue::of_text(typed.substr(slash + 1)).as_integer();
-  if (slash == std::string::npos || !shard || !shards) {
-    throw InputError("--shard is '" + typed + "', but it must be I/N, as in 0/4");
-  }
-  options.shard = *shard;
-  options.shards = *shards;
-}
 
 std::shared_ptr<const Results> read_given_results(const Arguments& arguments, ExperimentConfig& config) {
   if (arguments.results.empty()) {
@@ -51,7 +41,7 @@ ExitStatus run(const Arguments& arguments) {
   ExperimentOptions options{arguments.out.empty() ? default_folder.string() : arguments.out, arguments.fresh,
                             stop_on_interrupt()};
   options.results = std::move(given);
-  if (!arguments.shard.empty()) read_shard(arguments.shard, options);
+  if (!arguments.shard.empty()) std::tie(options.shard, options.shards) = read_shard(arguments.shard);
   Progress progress(config, options.shard, options.shards);
   const std::vector<RunSummary> runs = run_experiment(config, options, progress);
   print_result(summary_text(config, runs) + "\nTraces: " + options.output_folder.string() + "\n");

@@ -11,6 +11,7 @@
 #include "sober/core/subsample.hpp"
 #include "sober/gp/unwarp.hpp"
 #include "sober/gp/warp.hpp"
+#include "sober/model/pool_excerpt.hpp"
 #include "sober/space/outside_points.hpp"
 #include "sober/space/point_set.hpp"
 
@@ -60,6 +61,12 @@ std::optional<std::string> forecast_obstacle(const History& history) {
 Forecast forecast_values(const Algorithm& algorithm, const Request& request, const MatrixView& points,
                          Rng& rng) {
   const SerialBlas serial;
+  if (is_stored(request.space)) {
+    const auto excerpt =
+        PoolExcerpt::for_model(*request.space.pool(), side_by_side(request.history.tried_points(), points));
+    const History history = excerpt.local(request.history);
+    return forecast_values(algorithm, {excerpt.space(), history, request.goal}, excerpt.local(points), rng);
+  }
   const Indices kept = kForecastResults.of_values(request.history.scores, rng);
   const Vector scores = entries(request.history.scores, kept);
   History history(request.space.dimension());

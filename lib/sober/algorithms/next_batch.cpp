@@ -6,12 +6,14 @@
 
 #include "sober/algorithms/shared_values.hpp"
 #include "sober/algorithms/spread_out.hpp"
+#include "sober/algorithms/streamed_batch.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stop.hpp"
 #include "sober/core/stopwatch.hpp"
 #include "sober/model/outputs/output_history.hpp"
+#include "sober/model/pool_excerpt.hpp"
 #include "sober/outputs/aims.hpp"
 #include "sober/space/fresh_points.hpp"
 #include "sober/space/point_set.hpp"
@@ -47,7 +49,9 @@ Attempt attempt(const Algorithm& algorithm, const Request& request, Rng& rng) {
     return {std::move(fallback), true};
   }
   try {
-    return {algorithm.propose(request, rng), false};
+    const bool is_streamed = algorithm.needs_signal() && is_stored(request.space);
+    return {is_streamed ? propose_from_store(algorithm, request, rng) : algorithm.propose(request, rng),
+            false};
   } catch (const NumericalError& error) {
     fallback.notices.push_back(fmt::format("The model failed ({}): the batch is spread out.", error.what()));
     return {std::move(fallback), true};

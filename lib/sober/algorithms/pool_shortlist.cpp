@@ -10,6 +10,7 @@
 namespace sober {
 namespace {
 
+constexpr const char* kNovelRowsName = "novel_rows";
 // Coverage is worked out for every row, so its model is small; and it has some noise, so that it is smooth.
 constexpr Index kCoveringResults = 256;
 constexpr double kLeastCoverageNoise = 1e-2;
@@ -57,7 +58,7 @@ Matrix best_rows_by_mean(const Request& request, const Posterior& model, Index c
 
 Matrix most_novel_rows(const Request& request, const Posterior& model, Index count, State& state, Rng& rng) {
   if (count == 0) return pool_points({});
-  std::vector<double>& remembered = state["novel_rows"];
+  std::vector<double>& remembered = state[kNovelRowsName];
   // Variances only fall, so once a long shortlist is costly, the remembered rows serve for a few rounds.
   const bool renew =
       model.points().cols() <= kCheapNoveltyResults ||
@@ -78,6 +79,10 @@ Matrix most_novel_rows(const Request& request, const Posterior& model, Index cou
   count = std::min(count, novel.cols());
   remembered.assign(novel.data() + count, novel.data() + novel.size());
   return novel.leftCols(count);
+}
+
+void forget_rows(State& state) {
+  state.erase(kNovelRowsName);
 }
 
 }  // namespace sober

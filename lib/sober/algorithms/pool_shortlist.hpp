@@ -16,4 +16,7 @@ Matrix best_rows_by_mean(const Request& request, const Posterior& model, Index c
 /// in `state`, and join the next shortlist.
 Matrix most_novel_rows(const Request& request, const Posterior& model, Index count, State& state, Rng& rng);
 
+/// Drops the rows that `state` remembers, for when positions are about to change their meaning.
+void forget_rows(State& state);
+
 }  // namespace sober

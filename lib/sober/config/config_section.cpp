@@ -7,6 +7,7 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/spelling.hpp"
+#include "sober/index/index_description.hpp"
 
 namespace sober {
 namespace {
@@ -201,7 +202,7 @@ std::filesystem::path ConfigSection::input_file(std::string_view key, std::strin
   for (const auto& candidate :
        paths_.candidates(name, has(key) && given_.find(key)->place.starts_with("--set "))) {
     std::error_code error;
-    if (std::filesystem::is_regular_file(candidate, error)) {
+    if (std::filesystem::is_regular_file(candidate, error) || is_index(candidate)) {
       resolved_.set(key, ConfigValue::of_text(candidate.string()));
       return files_[dotted(key)] = candidate;
     }

@@ -59,8 +59,8 @@ class ConfigSection final : public OptionReader {
   std::vector<std::reference_wrapper<ConfigSection>> sections(
       std::string_view key, const std::vector<std::string>& default_names = {});
 
-  /// The absolute path of an existing file (see SearchPaths). Without a default the key is required. Its
-  /// content becomes part of the experiment's identity.
+  /// The absolute path of an existing file or index (see SearchPaths). Without a default the key is required.
+  /// Its content becomes part of the experiment's identity.
   std::filesystem::path input_file(std::string_view key, std::string_view default_file = {});
 
   /// `rule` completes "KEY is VALUE, but …", as in "it must not exceed candidates".

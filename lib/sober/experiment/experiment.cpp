@@ -15,6 +15,7 @@
 #include "sober/core/selection.hpp"
 #include "sober/experiment/make_evaluator.hpp"
 #include "sober/experiment/single_run.hpp"
+#include "sober/index/molecule_index.hpp"
 #include "sober/trace/experiment_identity.hpp"
 #include "sober/trace/output_folder.hpp"
 #include "sober/trace/trace_given.hpp"
@@ -67,7 +68,8 @@ class ExperimentRunner {
         observer_(observer),
         evaluator_(make_evaluator(config)),
         folder_(options.output_folder) {
-    for (const auto& [key, file] : config.input_files) digests_[key] = file_digest(file);
+    for (const auto& [key, file] : config.input_files)
+      digests_[key] = is_index(file) ? MoleculeIndex(file).digest() : file_digest(file);
     if (options.results) given_ = finished_results(*options.results);
     if (!given_) return;
     const RunDescription any = describe(0, 0);

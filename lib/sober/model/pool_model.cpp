@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/gp/tanimoto_kernel.hpp"
 #include "sober/model/priors.hpp"
@@ -46,6 +47,8 @@ void PoolModelOptions::read(OptionReader& reader, IfKnown<Pool> pool) {
 }
 
 std::shared_ptr<const KernelFamily> pool_kernel_family(const Pool& pool, const PoolModelOptions& options) {
+  if (pool.store() != nullptr)
+    throw InputError("a model needs an excerpt of a stored pool, as next_batch makes");
   if (pool.molecules() != nullptr)
     return std::make_shared<TanimotoFamily>(pool.molecules()->fingerprints, options.common_bit_weight,
                                             pool.molecules()->part_words());

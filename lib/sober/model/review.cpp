@@ -9,6 +9,7 @@
 #include "sober/core/selection.hpp"
 #include "sober/gp/warp.hpp"
 #include "sober/model/noise_model.hpp"
+#include "sober/model/pool_excerpt.hpp"
 #include "sober/model/suspects.hpp"
 #include "sober/space/outside_points.hpp"
 #include "sober/space/point_metric.hpp"
@@ -137,6 +138,13 @@ class Reviewer {
 
 Review review_results(const Space& space, const History& history, Goal goal) {
   if (goal == Goal::evidence || history.scores.size() < kLeastRecommendingResults) return {};
+  if (is_stored(space)) {
+    const auto excerpt = PoolExcerpt::for_model(*space.pool(), history.tried_points());
+    Review found = review_results(excerpt.space(), excerpt.local(history), goal);
+    if (found.recommended) found.recommended->point = excerpt.whole(found.recommended->point);
+    for (Suspect& suspect : found.suspects) suspect.point = history.points.col(suspect.result);
+    return found;
+  }
   const Vector tamed = tame(history.scores);
   if (tamed.minCoeff() == 0) return {};
   const double unit = units_of_tamed(history.scores, tamed);

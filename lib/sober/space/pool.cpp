@@ -9,6 +9,7 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/space/pool_store.hpp"
 
 namespace sober {
 namespace {
@@ -16,6 +17,14 @@ namespace {
 constexpr const char* kPoolRowName = "row";
 
 }  // namespace
+
+void Molecules::keep(const Indices& positions) {
+  fingerprints.keep(positions);
+  for (Index i = 0; i < std::ssize(positions); ++i) {
+    if (positions[i] != i) smiles[i] = std::move(smiles[positions[i]]);
+  }
+  smiles.resize(positions.size());
+}
 
 Pool::Pool(Molecules molecules, Indices rows, PoolNames names)
     : molecules_(std::make_shared<const Molecules>(std::move(molecules))),
@@ -46,6 +55,25 @@ Pool::Pool(FeatureTable features, Indices rows, PoolNames names)
   }
 }
 
+Pool::Pool(std::shared_ptr<const PoolStore> store, std::string smiles_column,
+           const FingerprintOptions& fingerprint, PoolNames names)
+    : molecules_(std::make_shared<const Molecules>(Molecules{std::move(smiles_column),
+                                                             {},
+                                                             BitRows(0, 64 * fingerprint.words()),
+                                                             fingerprint.radius,
+                                                             fingerprint.bits,
+                                                             fingerprint.kind})),
+      names_(std::move(names)),
+      store_(std::move(store)) {}
+
+Index Pool::size() const {
+  return store_ ? store_->size() : std::ssize(rows_);
+}
+
+Index Pool::row(Index position) const {
+  return position >= size() ? 0 : store_ ? store_->label(position).row : rows_[position];
+}
+
 void Pool::number_rows(Index count) {
   if (count == 0) throw InputError("a pool needs at least one row");
   if (rows_.empty()) {
@@ -59,10 +87,12 @@ void Pool::number_rows(Index count) {
 }
 
 Index Pool::known() const {
+  if (store_) return size() + std::ssize(molecules_->smiles);
   return molecules_ ? std::ssize(molecules_->smiles) : features_->points.cols();
 }
 
 std::optional<Index> Pool::position_of_row(double row) const {
+  if (store_) return store_->position_of_number(row);
   const auto as_real = [](Index number) { return static_cast<double>(number); };
   const auto found = std::ranges::lower_bound(rows_, row, {}, as_real);
   if (found != rows_.end() && as_real(*found) == row) return found - rows_.begin();
@@ -88,7 +118,12 @@ std::vector<ShownValue> Pool::shown(Index position) const {
   std::vector<ShownValue> values(names_.shows_ids ? 2 : 1);
   if (position < size()) {
     values[0].number = static_cast<double>(row(position));
-    if (names_.shows_ids) values[1].label = names_.ids[position];
+    if (names_.shows_ids) values[1].label = store_ ? store_->label(position).id : names_.ids[position];
+  }
+  if (store_) {
+    values.push_back(
+        {position < size() ? store_->label(position).smiles : molecules_->smiles[position - size()]});
+    return values;
   }
   if (molecules_) {
     values.push_back({molecules_->smiles[position]});
@@ -102,7 +137,7 @@ std::vector<ShownValue> Pool::shown(Index position) const {
 }
 
 Pool Pool::with_ids_shown(std::string column) const {
-  if (names_.ids.empty()) throw InputError("the pool has no ids to show");
+  if (!has_ids()) throw InputError("the pool has no ids to show");
   Pool copy = *this;
   copy.names_.id_column = std::move(column);
   copy.names_.shows_ids = true;
@@ -115,11 +150,12 @@ Pool Pool::with_outside_molecules(const Molecules& outside) const {
     throw InputError("molecules outside a pool need fingerprints like those in it");
   const Index words = outside.fingerprints.words();
   const Index count = outside.fingerprints.size();
-  Molecules all{molecules_->column, molecules_->smiles, BitRows(known() + count, 64 * words),
+  const Index held = molecules_->fingerprints.size();
+  Molecules all{molecules_->column, molecules_->smiles, BitRows(held + count, 64 * words),
                 molecules_->radius, molecules_->bits,   molecules_->kind};
   all.smiles.insert(all.smiles.end(), outside.smiles.begin(), outside.smiles.end());
-  std::copy_n(molecules_->fingerprints.row(0), known() * words, all.fingerprints.row(0));
-  std::copy_n(outside.fingerprints.row(0), count * words, all.fingerprints.row(known()));
+  std::copy_n(molecules_->fingerprints.row(0), held * words, all.fingerprints.row(0));
+  std::copy_n(outside.fingerprints.row(0), count * words, all.fingerprints.row(held));
   Pool copy = *this;
   copy.molecules_ = std::make_shared<const Molecules>(std::move(all));
   return copy;

@@ -12,6 +12,8 @@
 
 namespace sober {
 
+class PoolStore;
+
 struct Molecules {
   /// The name of the column of SMILES.
   std::string column = "smiles";
@@ -26,6 +28,8 @@ struct Molecules {
   [[nodiscard]] FingerprintOptions options() const { return {kind, radius, bits}; }
   /// As TanimotoFamily takes them.
   [[nodiscard]] Indices part_words() const { return bits > 0 ? options().part_words() : Indices(); }
+  /// Drops every other molecule. `positions` ascend.
+  void keep(const Indices& positions);
 };
 
 struct FeatureTable {
@@ -64,21 +68,28 @@ class Pool {
   /// `rows` ascend; empty stands for 1, 2, 3, … Both throw InputError if the parts do not fit together.
   explicit Pool(Molecules molecules, Indices rows = {}, PoolNames names = {});
   explicit Pool(FeatureTable features, Indices rows = {}, PoolNames names = {});
+  /// Molecules that are read on demand, with their ids. `names` has neither ids nor merged rows.
+  Pool(std::shared_ptr<const PoolStore> store, std::string smiles_column,
+       const FingerprintOptions& fingerprint, PoolNames names);
 
   /// The number of candidates.
-  [[nodiscard]] Index size() const { return std::ssize(rows_); }
+  [[nodiscard]] Index size() const;
   /// The candidates and, after them, the outside rows: those that only results have.
   [[nodiscard]] Index known() const;
   /// 0 for an outside row.
-  [[nodiscard]] Index row(Index position) const { return position < size() ? rows_[position] : 0; }
+  [[nodiscard]] Index row(Index position) const;
   /// A merged row gives the candidate that it repeats.
   [[nodiscard]] std::optional<Index> position_of_row(double row) const;
 
   [[nodiscard]] const PoolNames& names() const { return names_; }
+  [[nodiscard]] bool has_ids() const { return store_ ? !names_.id_column.empty() : !names_.ids.empty(); }
 
   /// Exactly one of the two is there. It has an entry for each known position.
   [[nodiscard]] const Molecules* molecules() const { return molecules_.get(); }
   [[nodiscard]] const FeatureTable* features() const { return features_.get(); }
+  /// Null for a pool in memory. Otherwise `molecules` has only the outside rows, and models need a
+  /// PoolExcerpt.
+  [[nodiscard]] const PoolStore* store() const { return store_.get(); }
 
   /// How a point is shown: `row`, any id, then the SMILES or the features.
   [[nodiscard]] std::vector<std::string> column_names() const;
@@ -99,6 +110,7 @@ class Pool {
   std::shared_ptr<const FeatureTable> features_;
   Indices rows_;
   PoolNames names_;
+  std::shared_ptr<const PoolStore> store_;
 };
 
 /// The positions that a pool's points stand for, and the reverse.

@@ -68,6 +68,16 @@ bool LibraryReader::next(LibraryRecord& record) {
   return true;
 }
 
+std::vector<std::string> LibraryReader::columns() const {
+  std::vector<std::string> names = {options_.smiles, options_.id};
+  if (options_.id.empty() && !table_) names[1] = "name";
+  if (!table_) return names;
+  if (options_.id.empty() && id_column_)
+    names[1] = table_->has_header() ? table_->names()[*id_column_] : "id";
+  for (const std::size_t column : other_columns_) names.push_back(table_->names()[column]);
+  return names;
+}
+
 double LibraryReader::progress() const {
   const ByteStream& bytes = stream_.bytes();
   return bytes.stored_size() == 0
@@ -125,6 +135,8 @@ void LibraryReader::start_table(const std::string& text) {
   std::iota(unused.begin(), unused.end(), std::size_t{0});
   std::erase(unused, smiles_column_);
   id_column_ = pool_id_column(*table_, options_.id, unused);
+  std::erase(unused, id_column_);
+  if (options_.keeps_others && table_->has_header()) other_columns_ = std::move(unused);
   take_rows(0);
 }
 
@@ -134,6 +146,12 @@ void LibraryReader::take_rows(std::size_t first) {
     records_.push_back({.line = table.line(row),
                         .id = std::string(id_column_ ? table.shown_text(row, *id_column_) : ""),
                         .text = std::string(table.text(row, smiles_column_))});
+    for (const std::size_t column : other_columns_) {
+      const std::string_view cell = table.shown_text(row, column);
+      const bool has_comma = cell.find(',') != std::string_view::npos && table.has_decimal_commas();
+      const auto number = has_comma ? parse_number(without_percent_sign(cell), ',') : std::nullopt;
+      records_.back().others.push_back(number ? format_number(*number) : std::string(cell));
+    }
   }
 }
 

@@ -22,6 +22,8 @@ struct LibraryOptions {
   /// How much text is held at a time. The first piece shows the layout, so it must hold the header and some
   /// rows.
   std::size_t piece_bytes = std::size_t{1} << 20;
+  /// Whether records have the cells of a table's other columns.
+  bool keeps_others = false;
 };
 
 /// The molecules of a file of any size, one at a time: a table, a SMILES or CXSMILES file or an SD file,
@@ -34,6 +36,8 @@ class LibraryReader {
   /// False at the end.
   bool next(LibraryRecord& record);
 
+  /// The names of the SMILES, of the id, which is empty if there is none, and of a record's `others`.
+  [[nodiscard]] std::vector<std::string> columns() const;
   /// The share of the file that has been read; 0 for a pipe.
   [[nodiscard]] double progress() const;
   /// On how a table was read. Ask at the end.
@@ -55,6 +59,7 @@ class LibraryReader {
   std::optional<Table> table_;
   std::size_t smiles_column_ = 0;
   std::optional<std::size_t> id_column_;
+  std::vector<std::size_t> other_columns_;
   std::vector<LibraryRecord> records_;
   std::size_t next_ = 0;
   std::size_t rows_ = 0;

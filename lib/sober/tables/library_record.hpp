@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <string>
+#include <vector>
 
 #include "sober/chem/morgan.hpp"
 
@@ -17,6 +18,8 @@ struct LibraryRecord {
   /// The SMILES as written; in an SD file, any field that has one.
   std::string text = {};
   std::string molfile = {};
+  /// Its cells of the other columns, if they are wanted. A number has a decimal point.
+  std::vector<std::string> others = {};
 
   /// A molfile is only converted here, which is slow, so that readers can share the work or skip it. It may
   /// be called from several threads.

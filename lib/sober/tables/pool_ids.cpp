@@ -29,15 +29,14 @@ std::string exact_id(std::string_view id) {
   return std::string(id);
 }
 
-/// What is left of an id that has been printed, typed again or saved by a spreadsheet, which makes 7 of 007.
+}  // namespace
+
 std::string loose_id(std::string_view id) {
   std::string key = folded_name(printable(id));
   if (!key.empty() && key.find_first_not_of("0123456789") == std::string::npos)
     key.erase(0, std::min(key.find_first_not_of('0'), key.size() - 1));
   return key;
 }
-
-}  // namespace
 
 bool is_id_name(std::string_view name) {
   return id_name_rank(name) < kIdWords.size();

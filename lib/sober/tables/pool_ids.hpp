@@ -11,6 +11,9 @@
 
 namespace sober {
 
+/// What is left of an id that has been printed, typed again or saved by a spreadsheet, which makes 7 of 007.
+std::string loose_id(std::string_view id);
+
 /// Whether a column's name is such as `id`, `Compound ID`, `catalog_no` or `name`.
 bool is_id_name(std::string_view name);
 

@@ -10,6 +10,7 @@
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/pool_content.hpp"
 #include "sober/tables/pool_ids.hpp"
+#include "sober/tables/stored_rows.hpp"
 
 namespace sober {
 namespace {
@@ -69,8 +70,7 @@ class PoolRowMatcher {
  private:
   void find_columns() {
     const std::vector<std::string> names = pool_.column_names();
-    const bool by_place =
-        !table_.has_header() && table_.columns() >= names.size() && table_.columns() <= names.size() + 1;
+    const bool by_place = is_matched_by_place(table_, pool_);
     const auto find = [&](std::size_t i) {
       return by_place ? std::optional(i) : table_.find_column(names[i]);
     };
@@ -255,8 +255,13 @@ class PoolRowMatcher {
 
 }  // namespace
 
+bool is_matched_by_place(const Table& table, const Pool& pool) {
+  const std::size_t names = pool.column_names().size();
+  return !table.has_header() && table.columns() >= names && table.columns() <= names + 1;
+}
+
 PoolMatch match_pool_table(const Table& table, const Pool& pool) {
-  return PoolRowMatcher(table, pool).match();
+  return pool.store() != nullptr ? match_stored_rows(table, pool) : PoolRowMatcher(table, pool).match();
 }
 
 Indices match_pool_rows(const Table& table, const Pool& pool) {

@@ -24,6 +24,9 @@ struct PoolMatch {
   std::optional<Pool> wider_pool = {};
 };
 
+/// Whether a table without a header has a point's columns, in their order.
+bool is_matched_by_place(const Table& table, const Pool& pool);
+
 /// Finds each of a table's rows by its `row`, else its id, else its structure or features. Those of them that
 /// it gives must agree. Throws InputError if the table has no column to go by.
 PoolMatch match_pool_table(const Table& table, const Pool& pool);

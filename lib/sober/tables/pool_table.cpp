@@ -116,23 +116,6 @@ Candidates merge_repeated_rows(const Table& table, const Indices& usable, const 
   return found;
 }
 
-std::string smiles_fault(const Table& table, const std::string& smiles) {
-  if (smiles.size() > kLongestSmiles)
-    return "the SMILES is longer than the limit of " + std::to_string(kLongestSmiles) + " characters";
-  if (is_sdf_file(table.source())) return "its molfile is damaged, empty or not a valid molecule";
-  if (smiles.empty()) return "the SMILES is blank";
-  return quoted_excerpt(smiles) + " is not the SMILES of a valid molecule";
-}
-
-/// `positions` ascend.
-void keep_molecules(Molecules& molecules, const Indices& positions) {
-  molecules.fingerprints.keep(positions);
-  for (Index i = 0; i < std::ssize(positions); ++i) {
-    if (positions[i] != i) molecules.smiles[i] = std::move(molecules.smiles[positions[i]]);
-  }
-  molecules.smiles.resize(positions.size());
-}
-
 Indices first_with_same_features(const Matrix& points) {
   std::unordered_map<std::string_view, Index> seen(points.cols());
   Indices firsts(points.cols());
@@ -147,9 +130,7 @@ Indices first_with_same_features(const Matrix& points) {
 /// NaN unless the row has been run, and has not failed.
 double pool_cell_value(const Table& table, std::size_t row, std::size_t column) {
   if (const std::optional<double> number = table.try_number(row, column)) return *number;
-  const std::string_view cell = table.text(row, column);
-  if (!is_untried_cell(cell) && !is_missing_number(cell) && folded_name(cell) != "failed")
-    table.refuse(row, column, quoted_excerpt(cell) + " is not a number, nor 'failed', 'pending' or empty");
+  if (const auto fault = fault_of_pool_value(table.text(row, column))) table.refuse(row, column, *fault);
   return std::numeric_limits<double>::quiet_NaN();
 }
 
@@ -231,16 +212,16 @@ Pool read_molecule_pool(const Table& table, const std::string& smiles_column, co
   BitRows fingerprints = cached_fingerprints(smiles, options, cache_folder, reporter);
   std::map<Index, std::string> faults;
   for (Index row = 0; row < std::ssize(smiles); ++row) {
-    if (fingerprints.is_blank(row)) faults[row] = smiles_fault(table, smiles[row]);
+    if (fingerprints.is_blank(row)) faults[row] = smiles_fault(table.source(), smiles[row]);
   }
   Molecules molecules{smiles_column, std::move(smiles), std::move(fingerprints), options.radius,
                       options.bits};
   const Indices usable = usable_pool_rows(table, faults, reporter);
-  keep_molecules(molecules, usable);
+  molecules.keep(usable);
   Candidates candidates = merge_repeated_rows(
       table, usable, first_with_same_structure(molecules.smiles, molecules.fingerprints, cache_folder),
       {column}, others, reporter, "structure");
-  keep_molecules(molecules, candidates.kept);
+  molecules.keep(candidates.kept);
   return Pool(std::move(molecules), std::move(candidates.rows), std::move(candidates.names));
 }
 
@@ -283,6 +264,19 @@ Pool read_feature_pool(const Table& table, const std::vector<std::string>& featu
   if (!candidates.names.merged.empty()) points = columns(points, candidates.kept);
   return Pool(FeatureTable{Space(std::move(variables)), std::move(points)}, std::move(candidates.rows),
               std::move(candidates.names));
+}
+
+std::string smiles_fault(const std::string& source, const std::string& smiles) {
+  if (smiles.size() > kLongestSmiles)
+    return "the SMILES is longer than the limit of " + std::to_string(kLongestSmiles) + " characters";
+  if (is_sdf_file(source)) return "its molfile is damaged, empty or not a valid molecule";
+  if (smiles.empty()) return "the SMILES is blank";
+  return quoted_excerpt(smiles) + " is not the SMILES of a valid molecule";
+}
+
+std::optional<std::string> fault_of_pool_value(std::string_view cell) {
+  if (is_untried_cell(cell) || is_missing_number(cell) || folded_name(cell) == "failed") return std::nullopt;
+  return quoted_excerpt(cell) + " is not a number, nor 'failed', 'pending' or empty";
 }
 
 bool is_pending_word(std::string_view cell) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -34,6 +35,11 @@ Pool read_molecule_pool(const Table& table, const std::string& smiles_column, co
 Pool read_feature_pool(const Table& table, const std::vector<std::string>& features,
                        const std::vector<std::string>& categorical, const LoadReporter& reporter,
                        const PoolColumns& others = {});
+
+/// Why a row of the file `source` has no fingerprint, as a clause.
+std::string smiles_fault(const std::string& source, const std::string& smiles);
+/// Likewise, why a cell that is no number cannot stand in an objective's column, if so.
+std::optional<std::string> fault_of_pool_value(std::string_view cell);
 
 /// `PENDING`, `TBD` and the like.
 bool is_pending_word(std::string_view cell);

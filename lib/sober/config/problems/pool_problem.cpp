@@ -13,7 +13,9 @@
 
 #include "sober/chem/fingerprint_cache.hpp"
 #include "sober/config/problems/aims_config.hpp"
+#include "sober/config/problems/index_pool.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/index/index_description.hpp"
 #include "sober/problems/replay.hpp"
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/pool_table.hpp"
@@ -58,7 +60,11 @@ PoolKeys read_pool_keys(ConfigSection& config, std::filesystem::path file) {
   PoolKeys keys;
   keys.file = std::move(file);
   keys.molecules = !config.has("features");
-  (keys.molecules ? read_molecule_keys : read_feature_keys)(config, keys);
+  if (is_index(keys.file)) {
+    keys.columns = {read_index_keys(config, keys.file)};
+  } else {
+    (keys.molecules ? read_molecule_keys : read_feature_keys)(config, keys);
+  }
   keys.results = read_result_keys(config, {"minimize", "maximize"});
   const std::optional<std::string> id = config.optional_text("id");
   keys.id = id.value_or("");
@@ -104,6 +110,36 @@ bool marks_rows_as_pending(const Table& table, std::size_t column) {
   return false;
 }
 
+/// `values` is outputs × candidates.
+void replay_if_given(Problem& problem, Matrix values, bool has_pending, const std::string& source,
+                     ConfigSection& config) {
+  const std::vector<std::string> names = problem.output_names();
+  const Matrix needed = problem.aims ? rows(values, problem.aims->needed()) : values;
+  if (!needed.array().isFinite().rowwise().any().all()) return;
+  Index scarcest = 0;
+  const Index lacking = values.cols() - needed.array().isFinite().rowwise().count().minCoeff(&scarcest);
+  const std::string objective = quoted_excerpt(names[problem.aims ? problem.aims->needed()[scarcest] : 0]);
+  const auto& notice = config.reporter().notice;
+  if (has_pending) {
+    notice(fmt::format(
+        "{} has rows that are yet to be run, so a run takes every value of {} from problem.command.", source,
+        objective));
+    return;
+  }
+  if (config.has("command")) {
+    notice(fmt::format("{} has values of {}, so they are replayed, and problem.command is not run.", source,
+                       objective));
+  } else if (lacking > 0) {
+    notice(
+        fmt::format("{}: {} of {} candidates have no value of {}. A run replays the file, and counts them as "
+                    "failed; `suggest` {}.",
+                    source, lacking, values.cols(), objective,
+                    problem.space.pool()->store() != nullptr ? "uses no value of an index, only --results"
+                                                             : "chooses among those not yet run"));
+  }
+  problem.aims ? replay_outputs(problem, std::move(values)) : replay_values(problem, values.transpose());
+}
+
 void replay_columns(Problem& problem, const Table& table, ConfigSection& config) {
   const std::vector<std::string> names = problem.output_names();
   Matrix values = Matrix::Constant(std::ssize(names), problem.space.pool()->size(), std::nan(""));
@@ -114,43 +150,38 @@ void replay_columns(Problem& problem, const Table& table, ConfigSection& config)
     values.row(k) = read_pool_values(table, *column, *problem.space.pool());
     has_pending = has_pending || (config.has("command") && marks_rows_as_pending(table, *column));
   }
-  const Matrix needed = problem.aims ? rows(values, problem.aims->needed()) : values;
-  if (!needed.array().isFinite().rowwise().any().all()) return;
-  Index scarcest = 0;
-  const Index lacking = values.cols() - needed.array().isFinite().rowwise().count().minCoeff(&scarcest);
-  const std::string objective = quoted_excerpt(names[problem.aims ? problem.aims->needed()[scarcest] : 0]);
-  const auto& notice = config.reporter().notice;
-  if (has_pending) {
-    notice(fmt::format(
-        "{} has rows that are yet to be run, so a run takes every value of {} from problem.command.",
-        table.source(), objective));
-    return;
-  }
-  if (config.has("command")) {
-    notice(fmt::format("{} has values of {}, so they are replayed, and problem.command is not run.",
-                       table.source(), objective));
-  } else if (lacking > 0) {
-    notice(
-        fmt::format("{}: {} of {} candidates have no value of {}. A run replays the file, and counts them as "
-                    "failed; `suggest` chooses among those not yet run.",
-                    table.source(), lacking, values.cols(), objective));
-  }
-  problem.aims ? replay_outputs(problem, std::move(values)) : replay_values(problem, values.transpose());
+  replay_if_given(problem, std::move(values), has_pending, table.source(), config);
+}
+
+Problem problem_of_pool(Pool pool, const ResultKeys& results) {
+  Problem problem{"pool", Space::of_pool(std::make_shared<const Pool>(std::move(pool))), results.goal};
+  problem.objective_name = results.objective;
+  problem.set_aims(results.aims);
+  return problem;
+}
+
+Problem read_index_problem(ConfigSection& config, const PoolKeys& keys) {
+  Problem problem =
+      problem_of_pool(read_index_pool(config, keys.file, keys.columns[0], keys.id), keys.results);
+  IndexValues given = read_index_values(keys.file, problem.output_names());
+  if (given.values.size() > 0)
+    replay_if_given(problem, std::move(given.values), given.has_pending && config.has("command"),
+                    keys.file.string(), config);
+  return problem;
 }
 
 }  // namespace
 
 Problem read_pool_problem(ConfigSection& config) {
   const PoolKeys keys = read_pool_keys(config, config.input_file("file"));
+  if (is_index(keys.file)) return read_index_problem(config, keys);
   const Table table = read_pool_file(keys);
   const PoolColumns others{keys.id, keys.results.names()};
-  const auto pool = std::make_shared<const Pool>(
+  Problem problem = problem_of_pool(
       keys.molecules ? read_molecule_pool(table, keys.columns[0], keys.morgan, standard_cache_folder(),
                                           config.reporter(), others)
-                     : read_feature_pool(table, keys.columns, keys.categorical, config.reporter(), others));
-  Problem problem{"pool", Space::of_pool(pool), keys.results.goal};
-  problem.objective_name = keys.results.objective;
-  problem.set_aims(keys.results.aims);
+                     : read_feature_pool(table, keys.columns, keys.categorical, config.reporter(), others),
+      keys.results);
   replay_columns(problem, table, config);
   for (const std::string& sentence : table.notices()) config.reporter().notice(sentence);
   return problem;

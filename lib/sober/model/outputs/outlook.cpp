@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "sober/core/parallel.hpp"
+#include "sober/model/pool_excerpt.hpp"
 #include "sober/outputs/feasibility.hpp"
 #include "sober/outputs/gaps.hpp"
 #include "sober/outputs/pareto.hpp"
@@ -103,6 +104,12 @@ std::vector<FrontPoint> Outlook::front() const {
 
 std::vector<FrontPoint> judged_front(const Space& space, const History& history) {
   if (history.points.cols() < kLeastJudgedResults) return {};
+  if (is_stored(space)) {
+    const auto excerpt = PoolExcerpt::for_model(*space.pool(), history.tried_points());
+    std::vector<FrontPoint> front = judged_front(excerpt.space(), excerpt.local(history));
+    for (FrontPoint& member : front) member.point = excerpt.whole(member.point);
+    return front;
+  }
   const SerialBlas serial;
   History results = history;
   results.pending = results.failed = Matrix(space.dimension(), 0);
