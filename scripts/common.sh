@@ -96,3 +96,29 @@ find_program() {
   [[ -x $program ]] || die 2 "there is no program $program"
   [[ $program == /* ]] || program=$PWD/$program
 }
+
+# submit_shards JOB_NAME TASKS ARRAY_NAME [SBATCH_OPTION...]: one job array, whose tasks run `program` with the
+# arguments in that array and --shard I/N. It prints the job's id.
+submit_shards() {
+  local name=$1 tasks=$2 cluster limit
+  local -n words=$3
+  shift 3
+  [[ ${SOBER_MAX_TASKS:-1} =~ ^[1-9][0-9]{0,8}$ ]] || die 2 "SOBER_MAX_TASKS must be a positive whole number"
+  cluster=$(scontrol show config) || die 1 "Slurm's controller cannot be reached"
+  # With more work than an array may have tasks, each task does a larger share.
+  for limit in ${SOBER_MAX_TASKS:-} $(sed -nE 's/^MaxArraySize *= *([0-9]+).*/\1/p; s/.*max_array_tasks=([0-9]+).*/\1/p' <<<"$cluster"); do
+    if ((limit < tasks)); then tasks=$limit; fi
+  done
+  ((tasks > 0)) || die 1 "this cluster has job arrays turned off"
+
+  # The user's words are arguments of the job script, and never part of its text.
+  sbatch --parsable --job-name="$name" "$@" --array="0-$((tasks - 1))" \
+    /dev/stdin "$tasks" "$program" "${words[@]}" <<'SCRIPT'
+#!/bin/sh
+tasks=$1
+shift
+# SLURM_CPUS_PER_TASK is set only by --cpus-per-task, and may be left over from the job that submitted this one.
+export OMP_NUM_THREADS="$SLURM_CPUS_ON_NODE"
+exec "$@" --shard "$SLURM_ARRAY_TASK_ID/$tasks"
+SCRIPT
+}

@@ -34,21 +34,4 @@ done
 ((!$#)) || shift
 
 tasks=$("$program" check "${check_arguments[@]}" --count-runs)
-[[ ${SOBER_MAX_TASKS:-1} =~ ^[1-9][0-9]{0,8}$ ]] || die 2 "SOBER_MAX_TASKS must be a positive whole number"
-cluster=$(scontrol show config) || die 1 "Slurm's controller cannot be reached"
-# With more runs than an array may have tasks, each task does several in turn.
-for limit in ${SOBER_MAX_TASKS:-} $(sed -nE 's/^MaxArraySize *= *([0-9]+).*/\1/p; s/.*max_array_tasks=([0-9]+).*/\1/p' <<<"$cluster"); do
-  if ((limit < tasks)); then tasks=$limit; fi
-done
-((tasks > 0)) || die 1 "this cluster has job arrays turned off"
-
-# The user's words are arguments of the job script, and never part of its text.
-sbatch --parsable --job-name=sober-experiment "$@" --array="0-$((tasks - 1))" \
-  /dev/stdin "$tasks" "$program" "${run_arguments[@]}" <<'SCRIPT'
-#!/bin/sh
-tasks=$1
-shift
-# SLURM_CPUS_PER_TASK is set only by --cpus-per-task, and may be left over from the job that submitted this one.
-export OMP_NUM_THREADS="$SLURM_CPUS_ON_NODE"
-exec "$@" --shard "$SLURM_ARRAY_TASK_ID/$tasks"
-SCRIPT
+submit_shards sober-experiment "$tasks" run_arguments "$@"
