@@ -17,7 +17,7 @@ namespace sober {
 namespace {
 
 // The method's own model must have a real choice, and repeats of a structure take places too.
-constexpr Index kShortlistedPerPick = 10;
+constexpr Index kShortlistedPerPick = 25;
 // Methods also look for rows unlike any result, and judge by the pool which bits are common.
 constexpr double kNovelShareOfShortlist = 0.1;
 constexpr double kEvenShareOfStoredShortlist = 0.1;
