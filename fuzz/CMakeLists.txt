@@ -7,7 +7,7 @@ if(NOT SOBER_SANITIZE)
 endif()
 
 # One libFuzzer program a reader; scripts/sanitize.sh runs them.
-foreach(reader IN ITEMS table workbook sdf smiles spectrum dimacs constraint command trace)
+foreach(reader IN ITEMS table workbook sdf smiles spectrum dimacs constraint command trace shard)
   add_executable(fuzz_${reader} readers.cpp)
   target_compile_definitions(fuzz_${reader} PRIVATE SOBER_FUZZED_READER=feed_${reader})
   target_link_libraries(fuzz_${reader} PRIVATE sober::sober PkgConfig::LibZip)

@@ -17,6 +17,7 @@
 #include "sober/core/files/durable_file.hpp"
 #include "sober/core/files/text_file.hpp"
 #include "sober/evaluation/command_output.hpp"
+#include "sober/index/shard_file.hpp"
 #include "sober/problems/fronts.hpp"
 #include "sober/space/rules/mend.hpp"
 #include "sober/space/rules/simplify.hpp"
@@ -112,6 +113,22 @@ void feed_trace(const std::string& bytes) {
   run.given = nullptr;  // As read, they have no coordinates. A real run has its own.
   results_table_of_trace(path, {"custom", space});
   read_trace_to_resume(path, run, space);
+}
+
+/// Likewise past the checksums: an input that does not start as a shard does is taken as a record of one.
+void feed_shard(const std::string& bytes) {
+  const std::string path = "shard-" + std::to_string(getpid());
+  const ShardPlace place{.words = 1};
+  if (bytes.starts_with("SOBERIDX")) {
+    replace_file(path, {bytes});
+  } else {
+    write_shard(path, place, {.rows = 1}, {"smiles", "id"}, {bytes});
+  }
+  ShardFile shard(path, place);
+  shard.read(0, shard.molecules(), [](const ShardRecord& record) {
+    if (*std::ranges::max_element(record.bits) >= 64 || record.cell(kIdCell).size() > record.cells.size())
+      std::abort();
+  });
 }
 
 }  // namespace sober

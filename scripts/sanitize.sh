@@ -29,7 +29,7 @@ run_tests() {
 
 # A failing input is left in build-sanitize/fuzz/.
 run_fuzz() {
-  local readers=(table workbook sdf smiles spectrum dimacs constraint command trace)
+  local readers=(table workbook sdf smiles spectrum dimacs constraint command trace shard)
   cmake --build "$folder" --parallel "$(job_count)" --target "${readers[@]/#/fuzz_}"
   cd "$folder/fuzz"
   mkdir -p "${readers[@]}"
@@ -49,6 +49,7 @@ run_fuzz() {
   printf '%s\n' '{"f1": -1.5e3, "f2": NaN, "g1": true, "note": "a \"b\""}' >command/line.json
   printf 'id,f1,f2,g1,g2,g3,g4,g5,g6\n0,1,,nan,2,3,4,5,6\n' >command/table.csv
   cp "$root"/tests/data/traces/*.json trace
+  printf '\0\0\0\0\1\0\1\5CCO\0Z1' >shard/record
   # xargs fills in no program name, hence env.
   printf '%s\n' "${readers[@]}" | xargs -P "$(job_count)" -I{} \
     env ./fuzz_{} {} -max_total_time="$seconds" -max_len=8192 -timeout=10 -verbosity=0 -print_final_stats=1

@@ -509,6 +509,36 @@ class SlurmTest(unittest.TestCase):
         self.assertEqual([trace["result"]["best_value"] for trace in traces], [-7] * 6)
         self.assertEqual(len(list(logs.iterdir())), ARRAY_LIMIT)
 
+    def test_an_index_made_by_an_array_gives_the_same_screen(self) -> None:
+        library, out = "a $(b) 'c'.csv", "$(x) y"
+        shutil.copy(ROOT / "benchmarks_data/library_generated.csv", self.folder / library)
+        options = [library, "--rows-per-shard", "250", "--bare", "--out"]
+        here = self.start("index", *options, "here")
+        if "RDKit" in here.communicate()[1]:
+            self.skipTest("this build has no RDKit")
+        logs = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        script = [str(ROOT / "scripts/submit_index.sh"), *options, out, "--tasks", "3"]
+        subprocess.run([*script, "--", "--wait", f"--output={logs}/%a"], cwd=self.folder, check=True,
+                       capture_output=True)
+        for task in range(3):
+            self.assertRegex((logs / str(task)).read_text(), f"task {task}/3: [1-9]")
+        files = [{path.name: path.read_bytes() for path in (self.folder / name).iterdir()} for name in ("here", out)]
+        self.assertEqual(files[0], files[1])
+
+        self.write("f.sh", 'case $1 in *Cl*) echo "no pose" >&2; exit 3;; esac; echo "${#1}"')
+        self.config.update(initial_points=8, iterations=1)
+        rounds = []
+        for name, backend in (("here", "local"), (out, "slurm")):
+            self.config["problem"] = {"name": "pool", "file": name, "shortlist": 100,
+                                      "command": ["sh", "f.sh", "{smiles}"]}
+            self.config["evaluator"] = {"backend": backend, **({"poll_seconds": 0.5} if backend == "slurm" else {})}
+            self.finish(self.start("c.yaml", "--fresh"))
+            rounds.append([(entry["points"], entry["values"]) for entry in self.rounds()])
+        self.assertEqual(rounds[0], rounds[1])
+        points, values = rounds[1][0]
+        self.assertEqual(values, [None if "Cl" in smiles else len(smiles) for _, smiles in points])
+        self.assertIn("no pose", self.reasons()[0])
+
     def test_the_script_uses_every_cpu_of_an_exclusive_node(self) -> None:
         self.write("c.yaml", "{problem: branin, algorithms: [random], iterations: 0}")
         script = [str(ROOT / "scripts/submit_experiment.sh"), "c.yaml", "--verbose"]

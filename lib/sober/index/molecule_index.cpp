@@ -15,8 +15,9 @@
 namespace sober {
 namespace {
 
-auto named_column(const std::vector<std::string>& columns, const std::string& name) {
-  return std::ranges::find(columns, column_key(name), column_key);
+/// Past the last if there is none, which reads as an empty cell.
+std::size_t named_cell(const std::vector<std::string>& columns, const std::string& name) {
+  return static_cast<std::size_t>(std::ranges::find(columns, column_key(name), column_key) - columns.begin());
 }
 
 }  // namespace
@@ -57,7 +58,7 @@ void MoleculeIndex::add_library(Index library, const std::string& id) {
 
 std::size_t MoleculeIndex::find_id_cell(const std::vector<std::string>& columns, const std::string& id,
                                         bool is_list_of_smiles) {
-  auto cell = static_cast<std::size_t>(named_column(columns, id) - columns.begin());
+  std::size_t cell = named_cell(columns, id);
   // As in such a file itself, any word stands for the names.
   if (id.empty() || (is_list_of_smiles && columns.size() == kIdCell + 1)) cell = kIdCell;
   if (cell >= columns.size() || columns[cell].empty()) return columns.size();
@@ -94,24 +95,35 @@ std::optional<Index> MoleculeIndex::position_of_row(Index row) const {
 }
 
 void MoleculeIndex::read(std::span<const Index> positions, const Visit& visit) const {
+  read_cells(nullptr, positions, visit);
+}
+
+void MoleculeIndex::read_column(const std::string& name, std::span<const Index> positions,
+                                const Visit& visit) const {
+  read_cells(&name, positions, visit);
+}
+
+void MoleculeIndex::read_cells(const std::string* column, std::span<const Index> positions,
+                               const Visit& visit) const {
   for (auto next = positions.begin(); next != positions.end();) {
     if (*next < 0 || *next >= size_) throw InputError(fmt::format("the index has no position {}", *next));
     const Shard& shard = *std::prev(std::ranges::upper_bound(shards_, *next, {}, &Shard::first_position));
     const auto end = std::lower_bound(next, positions.end(), shard.first_position + shard.molecules);
     ShardFile file = open(shard);
+    const std::size_t cell = column != nullptr ? named_cell(file.columns(), *column) : shard.id_cell;
     while (next != end) {
       const auto gap = std::adjacent_find(next, end, [](Index a, Index b) { return b != a + 1; });
       const Index count = gap == end ? end - next : gap - next + 1;
       file.read(*next - shard.first_position, count, [&](const ShardRecord& record) {
         visit({*next++, shard.first_row + record.row + 1, record.bits, record.cell(kSmilesCell),
-               record.cell(shard.id_cell)});
+               record.cell(cell)});
       });
     }
   }
 }
 
 bool MoleculeIndex::has_column(const std::string& name) const {
-  return named_column(columns_, name) != columns_.end();
+  return named_cell(columns_, name) < columns_.size();
 }
 
 std::string MoleculeIndex::digest() const {

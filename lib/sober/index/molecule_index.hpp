@@ -26,6 +26,9 @@ class MoleculeIndex final : public PoolStore {
   [[nodiscard]] std::optional<Index> position_of_row(Index row) const override;
   void read(std::span<const Index> positions, const Visit& visit) const override;
 
+  /// As `read`, with the cells of a column in place of the ids. They are empty where a library lacks it.
+  void read_column(const std::string& name, std::span<const Index> positions, const Visit& visit) const;
+
   [[nodiscard]] const IndexDescription& description() const { return description_; }
   /// With those that were left out.
   [[nodiscard]] Index rows() const { return rows_; }
@@ -52,6 +55,7 @@ class MoleculeIndex final : public PoolStore {
   void add_library(Index library, const std::string& id);
   [[nodiscard]] std::size_t find_id_cell(const std::vector<std::string>& columns, const std::string& id,
                                          bool is_list_of_smiles);
+  void read_cells(const std::string* column, std::span<const Index> positions, const Visit& visit) const;
   [[nodiscard]] ShardFile open(const Shard& shard) const;
 
   std::filesystem::path folder_;

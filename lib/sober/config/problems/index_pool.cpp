@@ -63,10 +63,8 @@ IndexValues read_index_values(const std::filesystem::path& folder, const std::ve
   for (Index k = 0; k < std::ssize(outputs); ++k) {
     if (!index.has_column(outputs[k])) continue;
     if (values.size() == 0) values.setConstant(std::ssize(outputs), index.size(), std::nan(""));
-    // Any column can be read as that of the ids.
-    const MoleculeIndex column(folder, outputs[k]);
-    column.for_each_block([&](std::span<const Index> block) {
-      column.read(block, [&](const StoredMolecule& molecule) {
+    index.for_each_block([&](std::span<const Index> block) {
+      index.read_column(outputs[k], block, [&](const StoredMolecule& molecule) {
         if (const auto number = parse_number(without_percent_sign(molecule.id))) {
           values(k, molecule.position) = *number;
           return;
