@@ -84,14 +84,14 @@ struct IndexFolder : ScratchFolder {
 };
 
 TEST_CASE_FIXTURE(IndexFolder, "index: a run and a prediction are those of the file" * kIndexNeedsRdkit) {
-  const ProgramResult made = index();
+  const ProgramResult made = index("idx", {"--fingerprint", "morgan-bits"});
   check_mentions(made.output, {"298 molecules in 5 shards"});
   check_mentions(made.errors, {"lib.csv, row 3 (line 4)", "'C1CC'", "Rows left out: 2"});
   check_mentions(read("idx/0000-000002.left-out.csv"), {"lib.csv,150,151,Z150,the SMILES is blank"});
   std::vector<nlohmann::json> runs;
   Words forecasts;
   for (const std::string file : {"lib.csv", "idx"}) {
-    configure("file: " + file + ", smiles: smiles, id: Compound ID, objective: score");
+    configure("file: " + file + ", smiles: smiles, id: Compound ID, objective: score, fingerprint_radius: 3");
     succeed({"c.yaml", "--fresh"});
     runs.push_back(rounds());
     write("points.csv", "row\n4\n299\n");
@@ -105,7 +105,7 @@ TEST_CASE_FIXTURE(IndexFolder, "index: a run and a prediction are those of the f
 
 TEST_CASE_FIXTURE(IndexFolder, "index: results are matched as in the file" * kIndexNeedsRdkit) {
   write("lib.csv", read("lib.csv") + "c1ccccc1O,Z301,1,1\nOc1ccccc1,Z302,1,1\n");
-  index();
+  index("idx", {"--fingerprint", "morgan-bits"});
   std::map<std::string, std::string> forms;
   for (std::size_t k = 3; k < 290; k += 20) {
     const std::string row = std::to_string(k + 1);
@@ -121,7 +121,7 @@ TEST_CASE_FIXTURE(IndexFolder, "index: results are matched as in the file" * kIn
     write("r.csv", columns + ",docked\n" + rows);
     std::vector<ProgramResult> results;
     for (const std::string file : {"lib.csv", "idx"}) {
-      configure("file: " + file + ", smiles: smiles, objective: docked");
+      configure("file: " + file + ", smiles: smiles, objective: docked, fingerprint_radius: 3");
       results.push_back(succeed({"suggest", "c.yaml", "--results", "r.csv"}));
     }
     CHECK(results[0].output == results[1].output);
@@ -158,6 +158,9 @@ TEST_CASE_FIXTURE(IndexFolder, "index: a streamed run docks each structure once,
     }
   }
   CHECK(failures > 0);
+  write("r.csv", "smiles,value\nCC(=O)Nc1ccc(C)cc1,1\nCCCCBr,2\n");
+  check_mentions(succeed({"suggest", "c.yaml", "--results", "r.csv"}).errors,
+                 {"the pool's row 1,", "outside the pool"});
   CHECK(trace_in(*this, "results/c/sober/seed-0.json")["iterations"][1]["diagnostics"]["shortlist"] <= 145);
   succeed({"c.yaml", "--fresh"});
   succeed({"c.yaml", "--set", "iterations=4"});
@@ -266,6 +269,30 @@ TEST_CASE_FIXTURE(IndexFolder,
   configure("file: idx, objective: score");
   write("resolved.yaml", succeed({"check", "c.yaml"}).output);
   check_mentions(succeed({"check", "resolved.yaml"}).output, {"morgan-bits", "shortlist: 100000"});
+}
+
+TEST_CASE_FIXTURE(IndexFolder,
+                  "index: libraries of several formats keep their rows, ids and values" * kIndexNeedsRdkit) {
+  write("a.cxsmiles", "smiles\tidnumber\tType\nC[C@H](N)O |&1:1|\tZ1\tS\nCCO\tZ2\tM\n");
+  write("b.sdf",
+        "torn\n\n\nM  END\n$$$$\nM4\n\n\n  1  0  0  0  0  0  0  0  0  0999 V2000\n"
+        "    0.0000    0.0000    0.0000 N   0  0\nM  END\n$$$$\n");
+  write("c.csv", "score;name;smiles\n1,250;P5;CCCl\n-0,5;P6;CCBr\n");
+  write("d.smi", "CCS thiol\n");
+  succeed({"index", "a.cxsmiles", "b.sdf", "c.csv", "d.smi", "--out", "idx"});
+  write("r.csv", "id,score\nZ2,1\n");
+  configure("file: idx, objective: score", "algorithms: [random]");
+  check_mentions(succeed({"suggest", "c.yaml", "--results", "r.csv"}).output,
+                 {"1,Z1,\"C[C@H](N)O |&1:1|\",", "4,M4,N,", "5,P5,CCCl,", "6,P6,CCBr,", "7,thiol,CCS,"});
+  succeed({"c.yaml", "--set", "problem.goal=maximize"});
+  CHECK(trace_in(*this, "results/c/random/seed-0.json")["result"]["best_value"] == 1.25);
+
+  succeed({"index", "d.smi", "--out", "names"});
+  configure("file: names, id: label");
+  check_mentions(succeed({"suggest", "c.yaml"}).output, {"row,label,smiles", "1,thiol,CCS"});
+  succeed({"index", "a.cxsmiles", "--out", "vendor"});
+  configure("file: vendor, id: Type");
+  check_refused({"check", "c.yaml"}, {"no column 'Type'", "--id"});
 }
 
 }  // namespace

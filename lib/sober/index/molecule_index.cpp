@@ -9,7 +9,7 @@
 #include "sober/core/error.hpp"
 #include "sober/index/plain_bytes.hpp"
 #include "sober/tables/cell_text.hpp"
-#include "sober/tables/smiles_file.hpp"
+#include "sober/tables/library_record.hpp"
 #include "sober/tables/table.hpp"
 
 namespace sober {
@@ -44,9 +44,8 @@ void MoleculeIndex::add_library(Index library, const std::string& id) {
                       folder_.string(), path.filename().string(), description_.libraries[library].name));
     }
     const ShardFile file(path, place);
-    shards_.push_back(
-        {place, file.checksum(), size_, rows_, file.molecules(), file.source().rows,
-         find_id_cell(file.columns(), id, is_smiles_file(description_.libraries[library].name))});
+    shards_.push_back({place, file.checksum(), size_, rows_, file.molecules(), file.source().rows,
+                       find_id_cell(file.columns(), id)});
     for (const std::string& name : file.columns()) {
       if (!name.empty() && std::ranges::count(columns_, name) == 0) columns_.push_back(name);
     }
@@ -56,13 +55,13 @@ void MoleculeIndex::add_library(Index library, const std::string& id) {
   }
 }
 
-std::size_t MoleculeIndex::find_id_cell(const std::vector<std::string>& columns, const std::string& id,
-                                        bool is_list_of_smiles) {
+std::size_t MoleculeIndex::find_id_cell(const std::vector<std::string>& columns, const std::string& id) {
   std::size_t cell = named_cell(columns, id);
-  // As in such a file itself, any word stands for the names.
-  if (id.empty() || (is_list_of_smiles && columns.size() == kIdCell + 1)) cell = kIdCell;
+  // As in a file without a header, any word stands for its names.
+  const bool is_unnamed = columns.size() > kIdCell && columns[kIdCell] == kUnnamedIds;
+  if (id.empty() || is_unnamed) cell = kIdCell;
   if (cell >= columns.size() || columns[cell].empty()) return columns.size();
-  if (id_column_.empty()) id_column_ = id.empty() ? columns[cell] : id;
+  if (id_column_.empty()) id_column_ = !id.empty() ? id : is_unnamed ? "id" : columns[cell];
   return cell;
 }
 

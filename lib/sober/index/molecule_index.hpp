@@ -53,8 +53,7 @@ class MoleculeIndex final : public PoolStore {
   };
 
   void add_library(Index library, const std::string& id);
-  [[nodiscard]] std::size_t find_id_cell(const std::vector<std::string>& columns, const std::string& id,
-                                         bool is_list_of_smiles);
+  [[nodiscard]] std::size_t find_id_cell(const std::vector<std::string>& columns, const std::string& id);
   void read_cells(const std::string* column, std::span<const Index> positions, const Visit& visit) const;
   [[nodiscard]] ShardFile open(const Shard& shard) const;
 

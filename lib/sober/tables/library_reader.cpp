@@ -73,7 +73,7 @@ std::vector<std::string> LibraryReader::columns() const {
   if (options_.id.empty() && !table_) names[1] = "name";
   if (!table_) return names;
   if (options_.id.empty() && id_column_)
-    names[1] = table_->has_header() ? table_->names()[*id_column_] : "id";
+    names[1] = table_->has_header() ? table_->names()[*id_column_] : kUnnamedIds;
   for (const std::size_t column : other_columns_) names.push_back(table_->names()[column]);
   return names;
 }

@@ -8,6 +8,9 @@
 
 namespace sober {
 
+/// The name of a column of ids that has no header.
+inline constexpr const char* kUnnamedIds = "(names)";
+
 /// One molecule of a library's file, which may not be a valid one.
 struct LibraryRecord {
   /// From 1, as a pool of the same file numbers it.

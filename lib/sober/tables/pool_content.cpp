@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <utility>
 
-#include "sober/chem/morgan.hpp"
+#include "sober/chem/fingerprint.hpp"
 #include "sober/chem/same_structure.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
@@ -75,7 +75,7 @@ class MoleculeContent final : public PoolContent {
     }
     std::vector<std::string> texts;
     for (const std::size_t row : first_rows_of(wanted)) texts.emplace_back(smiles(row));
-    outside_.fingerprints = morgan_fingerprints(texts, {library.radius, library.bits});
+    outside_.fingerprints = fingerprints_of(texts, library.options());
     Indices found = find_structures(texts, outside_.fingerprints, library.smiles, library.fingerprints);
     const Indices firsts = first_with_same_structure(texts, outside_.fingerprints, {});
     Indices kept;
