@@ -86,8 +86,11 @@ run_cell() {
   seeds=$(seq -s, 0 $(($(seed_count "$1" "$2") - 1)))
   say "$1: $2, seeds $seeds"
   rm -f "$stem.refused"
+  # Every algorithm gets the paper's features, so that the tables compare methods.
+  local features=()
+  if grep -q '\bsmiles:' "$root/configs/$1.yaml"; then features=(--set problem.fingerprint=morgan-bits); fi
   "$program" "$root/configs/$1.yaml" --out "$out/$1" --set "algorithms=[$2]" --set "seeds=[$seeds]" \
-    --threads "${option[threads]}" "${settings[@]}" >/dev/null 2>"$stem.error" || status=$?
+    --threads "${option[threads]}" "${settings[@]}" "${features[@]}" >/dev/null 2>"$stem.error" || status=$?
   if ((status == 2)) && grep -qF "$refusal" "$stem.error"; then
     sed -n "s/.*$refusal//p" "$stem.error" >"$stem.refused"
   elif ((status != 0)); then

@@ -1,13 +1,17 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <cmath>
+#include <memory>
 #include <string>
+#include <vector>
 
 #include "sober/core/linalg.hpp"
 #include "sober/core/random.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/simd.hpp"
 #include "sober/core/simd_bits.hpp"
+#include "sober/gp/stationary_kernel.hpp"
 #include "sober/gp/tanimoto_kernel.hpp"
 #include "sober/space/pool.hpp"
 
@@ -91,6 +95,71 @@ TEST_CASE("tanimoto: a heavy bit counts as that many copies of itself, on every 
       }
     }
     simd::force_path("");
+  }
+}
+
+TEST_CASE("tanimoto: rows of two parts have the mean of the parts' similarities, on every vector path") {
+  Rng rng(4);
+  const RandomFingerprints first(300, 320, rng);
+  const RandomFingerprints second(300, 1280, rng);
+  BitRows both(300, 1600);
+  for (Index j = 0; j < 300; ++j)
+    std::copy_n(second.packed.row(j), 20, std::copy_n(first.packed.row(j), 5, both.row(j)));
+  const Matrix expected = (first.similarity + second.similarity) / 2;
+  const simd::BitWeights parts{.part_words = {5, 20}};
+  for (const std::string& path : simd::available_paths()) {
+    simd::force_path(path);
+    for (const Index queries : {3, 90}) {
+      CAPTURE(path);
+      Matrix found = Matrix::Ones(300, queries);
+      simd::tanimoto(both, first_indices(300), first_indices(queries), found, parts);
+      CHECK((found - expected.leftCols(queries)).norm() < 1e-12);
+      const Vector weights = rng.normal(300, 1);
+      const Vector sums =
+          simd::tanimoto_sums(both, first_indices(300), weights, first_indices(queries), parts);
+      CHECK((sums - transposed_times(found, weights)).cwiseAbs().maxCoeff() < 1e-4);
+    }
+  }
+  simd::force_path("");
+}
+
+TEST_CASE("tanimoto: beside features, molecules have a distance with a length of its own") {
+  Rng rng(5);
+  const RandomFingerprints prints(7, 320, rng);
+  Matrix rows(2, 30);
+  for (Index j = 0; j < 30; ++j) rows.col(j) << static_cast<double>(rng.below(7)), rng.uniform();
+  const FeatureTable features{
+      Space({Variable::integer("reagent", 0, 6), Variable::continuous("heat", 0, 1)}),
+      rows,
+      {std::make_shared<const Pool>(Molecules{"reagent", std::vector<std::string>(7), prints.packed})}};
+  const StationaryFamily family(simd::Radial::rbf, encode(features));
+  const Matrix points = pool_points(first_indices(30));
+  const auto expected = [&](const Vector& log_lengths) {
+    Matrix gram(30, 30);
+    for (Index j = 0; j < 30; ++j) {
+      for (Index i = 0; i < 30; ++i) {
+        const double unlike =
+            rows(0, i) == rows(0, j)
+                ? 0
+                : 1 - prints.similarity(static_cast<Index>(rows(0, i)), static_cast<Index>(rows(0, j))) / 2;
+        gram(i, j) = std::exp(-0.5 * (std::pow(rows(1, i) - rows(1, j), 2) * std::exp(-2 * log_lengths[0]) +
+                                      unlike * std::exp(-2 * log_lengths[1])));
+      }
+    }
+    return gram;
+  };
+  const Vector at = rng.normal(2, 1) / 2;
+  const auto kernel = family.kernel(at);
+  CHECK(kernel->matrix(kernel->embed(points), kernel->embed(points.leftCols(9)))
+            .isApprox(expected(at).leftCols(9), 1e-9));
+  const Gram gram = family.gram(points)(at);
+  CHECK(gram.values.isApprox(expected(at), 1e-9));
+  const Matrix roots = rng.normal(3, 30);
+  const Matrix weights = inner_products(roots, roots);
+  for (Index k = 0; k < 2; ++k) {
+    const Vector step = 1e-5 * Vector::Unit(2, k);
+    const double slope = weights.cwiseProduct(expected(at + step) - expected(at - step)).sum() / 2e-5;
+    CHECK(gram.gradient(weights)[k] == doctest::Approx(slope).epsilon(1e-5));
   }
 }
 

@@ -49,6 +49,11 @@ std::shared_ptr<const Algorithm> default_sober(const Space& space) {
   return std::make_shared<Sober>(SoberOptions::for_space(space));
 }
 
+FingerprintKind default_fingerprint(std::string_view algorithm) {
+  return algorithm == "sober-lfi" || algorithm == "sober-ts" ? FingerprintKind::morgan_bits
+                                                             : FingerprintOptions().kind;
+}
+
 const std::vector<AlgorithmEntry>& algorithm_registry() {
   static const std::vector<AlgorithmEntry> registry = with_evidence_entries(baselines::with_baselines({
       {"sober", "SOBER with bounded models, a local region and rival basins (the default)",

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "sober/algorithms/entry.hpp"
+#include "sober/space/fingerprint_options.hpp"
 
 namespace sober {
 
@@ -15,5 +16,8 @@ std::shared_ptr<const Algorithm> default_climber();
 
 /// `sober`, with no option changed.
 std::shared_ptr<const Algorithm> default_sober(const Space& space);
+
+/// The presets that follow the paper keep its bits.
+FingerprintKind default_fingerprint(std::string_view algorithm);
 
 }  // namespace sober

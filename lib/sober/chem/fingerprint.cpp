@@ -99,9 +99,8 @@ BitRows fingerprints_of(const std::vector<std::string>& smiles, const Fingerprin
 
 std::string fingerprint_recipe(const FingerprintOptions& options) {
   // The paper's bits keep the name under which they have always been cached.
-  const std::string_view kind = options.kind == FingerprintKind::morgan_bits
-                                    ? "morgan"
-                                    : fingerprint_names()[static_cast<std::size_t>(options.kind)];
+  const std::string_view kind =
+      options.kind == FingerprintKind::morgan_bits ? "morgan" : fingerprint_name(options.kind);
   return fmt::format("{}{}-{}-{}-{}", kind, kRecipeVersion, rdkit_version(), options.radius, options.bits);
 }
 

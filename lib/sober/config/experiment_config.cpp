@@ -13,6 +13,7 @@
 #include "sober/config/config_section.hpp"
 #include "sober/config/config_yaml.hpp"
 #include "sober/config/problems/builtin_problems.hpp"
+#include "sober/config/problems/pool_problem.hpp"
 #include "sober/core/files/text_file.hpp"
 #include "sober/tables/results_table.hpp"
 
@@ -86,6 +87,15 @@ void read_algorithm_list(ConfigSection& top, ExperimentConfig& config) {
   }
 }
 
+/// Unchecked, as the problem is read first. Commands other than a run use only this algorithm.
+std::string first_algorithm_name(const ConfigValue& tree) {
+  const ConfigValue* entry = tree.find("algorithms");
+  if (entry != nullptr && entry->kind == ConfigValue::Kind::list)
+    entry = entry->items.empty() ? nullptr : entry->items.data();
+  if (entry != nullptr && entry->kind == ConfigValue::Kind::map) entry = entry->find("name");
+  return entry != nullptr ? entry->text : kDefaultAlgorithm;
+}
+
 void read_error_column(ConfigSection& section, Problem& problem) {
   if (!section.has("errors")) return section.allow("errors");
   if (problem.goal == Goal::evidence)
@@ -149,11 +159,14 @@ ExperimentConfig load_config(const ConfigSource& source) {
 }
 
 ExperimentConfig read_config(ConfigValue tree, const SearchPaths& paths, const LoadReporter& reporter) {
+  const FingerprintKind fingerprint = default_fingerprint(first_algorithm_name(tree));
   ConfigSection top(std::move(tree), paths);
   top.require("problem");
   ConfigSection& problem = top.section("problem");
   problem.reporter() = reporter;
-  ExperimentConfig config{named_registry_entry(problem, problem_registry()).make(problem)};
+  const auto& entry = named_registry_entry(problem, problem_registry());
+  ExperimentConfig config{entry.name == "pool" ? read_pool_with_default(problem, fingerprint)
+                                               : entry.make(problem)};
   if (config.problem.objective && config.problem.goal != Goal::evidence) {
     problem.real("noise_sd", config.noise_sd, 0, 1e300);
   }

@@ -9,7 +9,6 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <cstring>
 #include <span>
 #include <vector>
 
@@ -33,7 +32,7 @@ constexpr Index kTileRows = 256;
 constexpr Index kLineBytes = kTileRows / 2;
 constexpr Index kLargestNibble = 15;
 constexpr Index kLargestByte = 255;
-constexpr Index kMostTabledBits = 4 * kLargestByte;
+constexpr Index kMostTabledBits = 8 * kLargestByte;
 constexpr Index kFewestTabledQueries = 12;
 
 struct alignas(64) TableLine {
@@ -76,75 +75,60 @@ struct BitList {
   std::int32_t weight;
 };
 
-/// Lists bits by taking the lowest from many 32-bit parts at once, which spares a branch for each bit.
+/// Lists the bits of a word in groups of a fixed size, whether or not it has so many, which spares a branch
+/// for each bit. What is written in excess is overwritten by the next word's.
 class BitLister {
  public:
   BitLister(const RowPart& rows, const BitWeights& heavy)
-      : rows_(rows),
-        heavy_(heavy),
-        parts_((2 * rows.words() + kMostLanes - 1) / kMostLanes * kMostLanes, 0),
-        mask_(parts_.size(), 0),
-        remaining_(parts_.size()),
-        bits_(64 * rows.words() + kMostLanes),
-        narrow_bits_(bits_.size()) {
-    if (heavy.extra > 0) std::memcpy(mask_.data(), heavy.mask.data(), 8 * rows.words());
-  }
+      : rows_(rows), heavy_(heavy), words_(rows.words()), bits_(64 * rows.words() + kLargestGroup) {}
 
   /// Valid until the next call.
   BitList list(Index position) {
-    std::memcpy(parts_.data(), rows_.row(position), 8 * rows_.words());
-    const Index heavy = heavy_.extra > 0 ? append(0, 0) : 0;
-    const Index size = append(heavy, -1);
-    const hn::CappedTag<std::int32_t, kMostLanes> tag;
-    const hn::Rebind<std::uint16_t, decltype(tag)> narrow;
-    for (Index at = 0; at < size; at += static_cast<Index>(hn::Lanes(tag)))
-      hn::StoreU(hn::DemoteTo(narrow, hn::LoadU(tag, bits_.data() + at)), narrow, narrow_bits_.data() + at);
-    return {narrow_bits_.data(), heavy, size, static_cast<std::int32_t>(size + heavy_.extra * heavy)};
+    const std::uint64_t* row = rows_.row(position);
+    if (heavy_.extra == 0) {
+      const Index size = append(row, 0);
+      return {bits_.data(), 0, size, static_cast<std::int32_t>(size)};
+    }
+    const Index count = rows_.words();
+    std::uint64_t* words = words_.data();
+    for (Index w = 0; w < count; ++w) words[w] = row[w] & heavy_.mask[w];
+    const Index heavy = append(words, 0);
+    for (Index w = 0; w < count; ++w) words[w] ^= row[w];
+    const Index size = append(words, heavy);
+    return {bits_.data(), heavy, size, static_cast<std::int32_t>(size + heavy_.extra * heavy)};
   }
 
  private:
-  static constexpr Index kMostLanes = 16;
+  static constexpr Index kLargestGroup = 8;
 
-  // Appends the bits that are on in the row and in the mask XOR `flip`, and returns the new size.
-  Index append(Index size, std::int32_t flip) {
-    const hn::CappedTag<std::int32_t, kMostLanes> tag;
-    const hn::Rebind<float, decltype(tag)> real;
-    const auto width = static_cast<Index>(hn::Lanes(tag));
-    const Index count = std::ssize(parts_);
-    std::int32_t* remaining = remaining_.data();
-    std::int32_t* bits = bits_.data();
-    for (Index at = 0; at < count; at += width) {
-      const auto wanted = hn::Xor(hn::LoadU(tag, mask_.data() + at), hn::Set(tag, flip));
-      hn::StoreU(hn::And(hn::LoadU(tag, parts_.data() + at), wanted), tag, remaining + at);
-    }
-    const auto zero = hn::Zero(tag);
-    // A power of two has its exponent, plus 127, in bits 23 to 30 of a float.
-    const auto first_offsets = hn::ShiftLeft<5>(hn::Iota(tag, 0)) - hn::Set(tag, 127);
-    for (bool more = true; more;) {
-      auto left = zero;
-      auto offsets = first_offsets;
-      for (Index at = 0; at < count; at += width) {
-        const auto part = hn::LoadU(tag, remaining + at);
-        const auto lowest = hn::And(part, zero - part);
-        const auto exponents = hn::ShiftRight<23>(hn::BitCast(tag, hn::Abs(hn::ConvertTo(real, lowest))));
-        size += static_cast<Index>(hn::CompressStore(exponents + offsets, part != zero, tag, bits + size));
-        const auto rest = hn::Xor(part, lowest);
-        hn::StoreU(rest, tag, remaining + at);
-        left = hn::Or(left, rest);
-        offsets = offsets + hn::Set(tag, static_cast<std::int32_t>(32 * width));
-      }
-      more = !hn::AllTrue(tag, left == zero);
+  // Returns the new size. A group holds about twice the bits of an average word, so most words need only one.
+  Index append(const std::uint64_t* words, Index size) {
+    Index on = 0;
+    for (Index w = 0; w < rows_.words(); ++w) on += std::popcount(words[w]);
+    if (on <= rows_.words() * 3 / 4) return append_in_groups<2>(words, size);
+    if (on <= rows_.words() * 2) return append_in_groups<4>(words, size);
+    return append_in_groups<kLargestGroup>(words, size);
+  }
+
+  template <Index Group>
+  Index append_in_groups(const std::uint64_t* words, Index size) {
+    std::uint16_t* bits = bits_.data();
+    for (Index w = 0, count = rows_.words(); w < count; ++w) {
+      std::uint64_t word = words[w];
+      std::uint16_t* next = bits + size;
+      size += std::popcount(word);
+      do {
+        for (Index k = 0; k < Group; ++k, word &= word - 1)
+          *next++ = static_cast<std::uint16_t>(64 * w + std::countr_zero(word));
+      } while (word != 0);
     }
     return size;
   }
 
   const RowPart& rows_;
   const BitWeights& heavy_;
-  std::vector<std::int32_t> parts_;
-  std::vector<std::int32_t> mask_;
-  std::vector<std::int32_t> remaining_;
-  std::vector<std::int32_t> bits_;
-  std::vector<std::uint16_t> narrow_bits_;
+  std::vector<std::uint64_t> words_;
+  std::vector<std::uint16_t> bits_;
 };
 
 struct Query {
@@ -164,6 +148,12 @@ class Queries {
     std::vector<std::uint64_t> keys;
     std::vector<BitList> lists;
     Indices starts;
+    Index total = 0;
+    for (const Index position : positions) {
+      for (const std::uint64_t word : std::span(rows.row(position), rows.words()))
+        total += std::popcount(word);
+    }
+    unsorted.reserve(total);
     for (const Index position : positions) {
       const BitList& list = lists.emplace_back(lister.list(position));
       keys.push_back(static_cast<std::uint64_t>(list.heavy) << 48U |
@@ -243,9 +233,8 @@ class Tile {
       return;
     }
     shared_.fill(0);
-    const Index most = kLargestByte / (1 + heavy_.extra);
-    for (Index first = 0; first < query.size; first += most) {
-      const Index size = std::min(most, query.size - first);
+    for (Index first = 0, size = 0; first < query.size; first += size) {
+      size = std::min(kLargestByte / (first < query.heavy ? 1 + heavy_.extra : 1), query.size - first);
       count_matches(query.bits + first, std::clamp<Index>(query.heavy - first, 0, size), size);
       for (Index i = 0; i < kTileRows; ++i) shared_[i] += bytes_[i];
     }

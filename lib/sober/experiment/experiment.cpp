@@ -14,6 +14,7 @@
 #include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/experiment/make_evaluator.hpp"
+#include "sober/experiment/run_features.hpp"
 #include "sober/experiment/single_run.hpp"
 #include "sober/trace/experiment_identity.hpp"
 #include "sober/trace/output_folder.hpp"
@@ -66,11 +67,12 @@ class ExperimentRunner {
         options_(options),
         observer_(observer),
         evaluator_(make_evaluator(config)),
-        folder_(options.output_folder) {
+        folder_(options.output_folder),
+        given_(options.results ? finished_results(*options.results) : nullptr),
+        features_({config, given_}) {
     for (const auto& [key, file] : config.input_files) digests_[key] = file_digest(file);
-    if (options.results) given_ = finished_results(*options.results);
     if (!given_) return;
-    const RunDescription any = describe(0, 0);
+    const RunDescription any = describe({config, given_}, 0, 0);
     digests_[kGivenInput] = given_digest(any, space_of_run(config.problem, any));
   }
 
@@ -82,13 +84,15 @@ class ExperimentRunner {
     if (!locked) observer_.notice("This file system has no locks: do not start the same runs twice at once.");
     for (const auto& [position, seed] : runs) {
       if (options_.fresh) folder_.set_aside(config_.algorithms[position].label, seed);
-      saved_trace(describe(position, seed));
+      const RunInputs& inputs = inputs_of(position, seed);
+      saved_trace(inputs, describe(inputs, position, seed));
     }
   }
 
   RunResult run(std::size_t position, Index seed) {
-    RunDescription description = describe(position, seed);
-    const Trace saved = saved_trace(description);
+    const RunInputs& inputs = inputs_of(position, seed);
+    RunDescription description = describe(inputs, position, seed);
+    const Trace saved = saved_trace(inputs, description);
     observer_.run_started(description, saved.result);
     if (const Index rounds = rounds_played(config_, saved.result); rounds > config_.iterations) {
       observer_.notice("The trace already holds " + std::to_string(rounds) +
@@ -97,18 +101,26 @@ class ExperimentRunner {
     }
     if (is_finished(saved, description)) return saved.result;
     const ConfiguredAlgorithm algorithm = algorithm_as_begun(position, description, saved.run);
+    if (features_.are_kept(inputs, algorithm))
+      observer_.notice("The run keeps `fingerprint: morgan-bits`, with which it was begun.");
     if (!saved.iterations.empty() && saved.run.build != description.build) {
       observer_.notice(
           "The trace was begun by another build or on another kind of processor, so its next points "
           "may differ from those of an unbroken run.");
     }
-    SingleRun single(config_, algorithm, description, folder_.trace_file(description.label, seed), observer_);
+    SingleRun single(inputs.config, algorithm, description, folder_.trace_file(description.label, seed),
+                     observer_);
     single.restore(saved);
     return single.finish(*evaluator_, options_.stop);
   }
 
  private:
-  [[nodiscard]] RunDescription describe(std::size_t position, Index seed) const {
+  const RunInputs& inputs_of(std::size_t position, Index seed) {
+    const ConfiguredAlgorithm& algorithm = config_.algorithms[position];
+    return features_.inputs_of(algorithm, folder_.trace_file(algorithm.label, seed));
+  }
+
+  [[nodiscard]] RunDescription describe(const RunInputs& inputs, std::size_t position, Index seed) const {
     RunDescription run;
     run.problem = config_.problem.name;
     run.algorithm = config_.algorithms[position].name;
@@ -119,11 +131,11 @@ class ExperimentRunner {
     run.facts = config_.problem.facts;
     run.aims = config_.problem.aims;
     run.best_hypervolume = config_.problem.best_hypervolume;
-    run.given = given_;
+    run.given = inputs.given;
     run.inputs = digests_;
     run.build = build_info();
     run.config.kind = ConfigValue::Kind::map;
-    for (const ConfigValue& entry : config_.resolved.items) {
+    for (const ConfigValue& entry : inputs.config.resolved.items) {
       if (entry.key == "algorithms") {
         run.config.set(entry.key, {ConfigValue::Kind::list, "", {entry.items.at(position)}});
       } else if (entry.key == "seeds") {
@@ -149,12 +161,12 @@ class ExperimentRunner {
   }
 
   /// Empty if there is none.
-  Trace saved_trace(const RunDescription& run) const {
+  Trace saved_trace(const RunInputs& inputs, const RunDescription& run) const {
     const auto file = folder_.trace_file(run.label, run.seed);
     std::error_code error;
     if (!std::filesystem::exists(file, error) && !error) return {};
     try {
-      return read_trace_to_resume(file, run, space_of_run(config_.problem, run));
+      return read_trace_to_resume(file, run, space_of_run(inputs.config.problem, run));
     } catch (const InputError& refusal) {
       throw InputError(
           std::string(refusal.what()) +
@@ -178,6 +190,7 @@ class ExperimentRunner {
   OutputFolder folder_;
   std::map<std::string, std::string> digests_;
   std::shared_ptr<const Results> given_;
+  RunFeatures features_;
 };
 
 }  // namespace

@@ -11,7 +11,7 @@ namespace sober {
 void add_shrinkage(const Problem& problem, Batch& batch) {
   if (batch.target_weights.size() == 0) return;
   const std::optional<Encoding> encoding = feature_encoding(problem.space);
-  if (!encoding) return;
+  if (!encoding || !encoding->distances.empty()) return;
   Matrix features = encoding->features(batch.target_points);
   const Vector mean = times(features, batch.target_weights);
   features.colwise() -= mean;

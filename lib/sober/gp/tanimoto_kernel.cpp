@@ -32,14 +32,14 @@ class TanimotoKernel final : public Kernel {
   simd::BitWeights heavy_;
 };
 
-// Judged on a few thousand evenly spaced rows.
-std::vector<std::uint64_t> common_bits(const BitRows& fingerprints) {
+// Among the first `words`, judged on a few thousand evenly spaced rows.
+std::vector<std::uint64_t> common_bits(const BitRows& fingerprints, Index words) {
   constexpr double kCommonShare = 0.03;
   const Index sample = std::min<Index>(fingerprints.size(), 4000);
   std::vector<double> counts(64 * fingerprints.words(), 0);
   for (Index k = 0; k < sample; ++k) {
     const std::uint64_t* row = fingerprints.row(k * fingerprints.size() / sample);
-    for (Index w = 0; w < fingerprints.words(); ++w) {
+    for (Index w = 0; w < words; ++w) {
       for (std::uint64_t word = row[w]; word != 0; word &= word - 1)
         ++counts[64 * w + std::countr_zero(word)];
     }
@@ -57,10 +57,9 @@ std::vector<std::uint64_t> common_bits(const BitRows& fingerprints) {
 TanimotoFamily::TanimotoFamily(const BitRows& fingerprints, Index common_bit_weight,
                                const Indices& part_words)
     : fingerprints_(fingerprints) {
-  if (common_bit_weight > 1) heavy_ = {common_bits(fingerprints), common_bit_weight - 1};
+  const Index first_words = part_words.empty() ? fingerprints.words() : part_words[0];
+  if (common_bit_weight > 1) heavy_ = {common_bits(fingerprints, first_words), common_bit_weight - 1};
   heavy_.part_words = part_words;
-  if (heavy_.extra > 0 && !part_words.empty())
-    std::fill(heavy_.mask.begin() + part_words[0], heavy_.mask.end(), 0);
 }
 
 std::shared_ptr<const Kernel> TanimotoFamily::kernel(const Vector& /*parameters*/) const {

@@ -40,7 +40,7 @@ void write_level(const Variable& variable, double level, Eigen::Ref<Vector> leve
 }  // namespace
 
 Index Encoding::group_count() const {
-  return groups.empty() ? 0 : *std::ranges::max_element(groups) + 1;
+  return (groups.empty() ? 0 : *std::ranges::max_element(groups) + 1) + std::ssize(distances);
 }
 
 Encoding encode(const Space& space, const Frame& frame) {

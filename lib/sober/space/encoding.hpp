@@ -1,11 +1,15 @@
 #pragma once
 
 #include <functional>
+#include <vector>
 
 #include "sober/space/frame.hpp"
 #include "sober/space/space.hpp"
 
 namespace sober {
+
+/// Of each of the points `a`, a row, from each of the points `b`.
+using SquaredDistances = std::function<Matrix(const MatrixView& a, const MatrixView& b)>;
 
 /// Points as vectors whose Euclidean distances mean something.
 struct Encoding {
@@ -15,6 +19,9 @@ struct Encoding {
   Indices groups;
   /// The groups that stand for binary and categorical variables.
   Indices unordered_groups = {};
+  /// Directions that are known only by the distances in them, such as molecules. Each is a group, after those of
+  /// the features.
+  std::vector<SquaredDistances> distances = {};
 
   [[nodiscard]] Index group_count() const;
 };

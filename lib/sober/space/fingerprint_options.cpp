@@ -9,14 +9,18 @@ namespace {
 
 constexpr Index kPapersRadius = 3;
 constexpr Index kLargestRadius = 10;
-// A drug-like molecule has some 300 pairs of atoms.
-constexpr Index kAtomPairBits = 4096;
+// A drug-like molecule has some 300 pairs of atoms. Twice the bits found no more, and cost time and memory.
+constexpr Index kAtomPairBits = 2048;
 
 }  // namespace
 
 const std::vector<std::string_view>& fingerprint_names() {
   static const std::vector<std::string_view> names = {"morgan-bits", "morgan-counts", "counts-and-pairs"};
   return names;
+}
+
+std::string_view fingerprint_name(FingerprintKind kind) {
+  return fingerprint_names().at(static_cast<std::size_t>(kind));
 }
 
 FingerprintOptions FingerprintOptions::of_kind(FingerprintKind kind) {

@@ -9,13 +9,41 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/space/molecule_distances.hpp"
 
 namespace sober {
 namespace {
 
 constexpr const char* kPoolRowName = "row";
 
+std::shared_ptr<const std::vector<std::string>> spelt_sequences(const FeatureTable& features) {
+  std::vector<std::string> sequences(features.sequence_length > 0 ? features.points.cols() : 0);
+  for (Index j = 0; j < std::ssize(sequences); ++j) {
+    for (Index i = std::ssize(features.molecules); features.sequence_position(i); ++i)
+      sequences[j] += features.space.variable(i).shown(features.points(i, j)).label;
+  }
+  return std::make_shared<const std::vector<std::string>>(std::move(sequences));
+}
+
 }  // namespace
+
+void Molecules::keep(const Indices& positions) {
+  fingerprints.keep(positions);
+  for (Index i = 0; i < std::ssize(positions); ++i) {
+    if (positions[i] != i) smiles[i] = std::move(smiles[positions[i]]);
+  }
+  smiles.resize(positions.size());
+}
+
+std::optional<Index> FeatureTable::sequence_position(Index variable) const {
+  const Index position = variable - std::ssize(molecules);
+  return position >= 0 && position < sequence_length ? std::optional(position) : std::nullopt;
+}
+
+Index FeatureTable::column_of(Index variable) const {
+  return variable -
+         std::clamp<Index>(variable - std::ssize(molecules), 0, std::max<Index>(sequence_length - 1, 0));
+}
 
 Pool::Pool(Molecules molecules, Indices rows, PoolNames names)
     : molecules_(std::make_shared<const Molecules>(std::move(molecules))),
@@ -44,6 +72,7 @@ Pool::Pool(FeatureTable features, Indices rows, PoolNames names)
     if (const auto rule = features_->space.violation(features_->points.col(i)))
       throw InputError(fmt::format("row {} of the pool: {}", row(i), *rule));
   }
+  sequences_ = spelt_sequences(*features_);
 }
 
 void Pool::number_rows(Index count) {
@@ -79,7 +108,11 @@ std::vector<std::string> Pool::column_names() const {
     names.push_back(molecules_->column);
     return names;
   }
-  for (const Variable& variable : features_->space.variables()) names.push_back(variable.name);
+  for (Index i = 0; i < features_->space.dimension(); ++i) {
+    const std::optional<Index> position = features_->sequence_position(i);
+    if (position.value_or(0) == 0)
+      names.push_back(position ? features_->sequence : features_->space.variable(i).name);
+  }
   return names;
 }
 
@@ -94,9 +127,17 @@ std::vector<ShownValue> Pool::shown(Index position) const {
     values.push_back({molecules_->smiles[position]});
     return values;
   }
-  for (ShownValue value : features_->space.shown(features_->points.col(position))) {
-    value.is_exact = true;
-    values.push_back(value);
+  for (Index i = 0; i < features_->space.dimension(); ++i) {
+    const double coordinate = features_->points(i, position);
+    const std::optional<Index> in_sequence = features_->sequence_position(i);
+    if (features_->is_molecule(i)) {
+      values.push_back({features_->molecules[i]->molecules()->smiles[static_cast<Index>(coordinate)]});
+    } else if (!in_sequence) {
+      values.push_back(features_->space.variable(i).shown(coordinate));
+      values.back().is_exact = true;
+    } else if (*in_sequence == 0) {
+      values.push_back({(*sequences_)[position]});
+    }
   }
   return values;
 }
@@ -106,6 +147,16 @@ Pool Pool::with_ids_shown(std::string column) const {
   Pool copy = *this;
   copy.names_.id_column = std::move(column);
   copy.names_.shows_ids = true;
+  return copy;
+}
+
+Pool Pool::with_fingerprints(BitRows fingerprints, const FingerprintOptions& options) const {
+  if (!molecules_ || fingerprints.size() != known() || fingerprints.words() != options.words())
+    throw InputError("a pool needs one fingerprint for each SMILES");
+  Pool copy = *this;
+  copy.molecules_ = std::make_shared<const Molecules>(Molecules{molecules_->column, molecules_->smiles,
+                                                                std::move(fingerprints), options.radius,
+                                                                options.bits, options.kind});
   return copy;
 }
 
@@ -130,7 +181,9 @@ Pool Pool::with_outside_features(const FeatureTable& outside) const {
     throw InputError("rows outside a pool need the features of those in it");
   Pool copy = *this;
   copy.features_ = std::make_shared<const FeatureTable>(
-      FeatureTable{outside.space, side_by_side(features_->points, outside.points)});
+      FeatureTable{outside.space, side_by_side(features_->points, outside.points), outside.molecules,
+                   features_->sequence, features_->sequence_length});
+  copy.sequences_ = spelt_sequences(*copy.features_);
   return copy;
 }
 
@@ -153,10 +206,19 @@ Matrix pool_points(const Indices& positions) {
 }
 
 Encoding encode(const FeatureTable& features) {
-  Encoding encoding = encode(features.space);
-  encoding.features = [&features, of_values = encoding.features](const MatrixView& points) {
+  // The order of a column's molecules means nothing, and a fixed variable has no feature.
+  std::vector<Variable> variables = features.space.variables();
+  for (std::size_t i = 0; i < features.molecules.size(); ++i) variables[i].high = variables[i].low;
+  const auto plain = std::make_shared<const Space>(std::move(variables));
+  Encoding encoding = encode(*plain);
+  encoding.features = [&features, plain, of_values = encoding.features](const MatrixView& points) {
     return of_values(columns(features.points, pool_positions(points)));
   };
+  for (Index i = 0; features.is_molecule(i); ++i) {
+    if (features.space.variable(i).is_fixed()) continue;
+    encoding.unordered_groups.push_back(encoding.group_count());
+    encoding.distances.push_back(molecule_distances(features, i));
+  }
   return encoding;
 }
 

@@ -26,13 +26,28 @@ struct Molecules {
   [[nodiscard]] FingerprintOptions options() const { return {kind, radius, bits}; }
   /// As TanimotoFamily takes them.
   [[nodiscard]] Indices part_words() const { return bits > 0 ? options().part_words() : Indices(); }
+  /// Drops every other molecule. `positions` ascend.
+  void keep(const Indices& positions);
 };
 
+class Pool;
+
 struct FeatureTable {
-  /// A variable for each column.
+  /// A variable for each column of molecules, for each position of a sequence, and for each other column.
   Space space;
   /// One point of that space for each candidate.
   Matrix points;
+  /// The distinct molecules of each such column. Its variable is an integer: a position among them.
+  std::vector<std::shared_ptr<const Pool>> molecules = {};
+  /// The name of the column of sequences, if there is one, and their length.
+  std::string sequence = {};
+  Index sequence_length = 0;
+
+  [[nodiscard]] bool is_molecule(Index variable) const { return variable < std::ssize(molecules); }
+  /// The variable's position in the sequence, if it has one.
+  [[nodiscard]] std::optional<Index> sequence_position(Index variable) const;
+  /// Among the columns that these variables were read from.
+  [[nodiscard]] Index column_of(Index variable) const;
 };
 
 /// A row of the pool's file that repeats an earlier one, and so is no candidate of its own.
@@ -86,7 +101,9 @@ class Pool {
 
   /// The same pool, whose points carry their ids in a column of this name.
   [[nodiscard]] Pool with_ids_shown(std::string column) const;
-  /// Copies with further outside rows. The space of `outside` replaces the pool's, and must keep the
+  /// The same molecules, with other fingerprints for all that are known.
+  [[nodiscard]] Pool with_fingerprints(BitRows fingerprints, const FingerprintOptions& options) const;
+  /// Copies with further outside rows. The space and the molecules of `outside` replace the pool's, and must keep the
   /// candidates' coordinates.
   [[nodiscard]] Pool with_outside_molecules(const Molecules& outside) const;
   [[nodiscard]] Pool with_outside_features(const FeatureTable& outside) const;
@@ -97,6 +114,8 @@ class Pool {
   // Shared, so that a copy of a large pool is cheap.
   std::shared_ptr<const Molecules> molecules_;
   std::shared_ptr<const FeatureTable> features_;
+  /// Spelt out, as what is shown of a point is a view.
+  std::shared_ptr<const std::vector<std::string>> sequences_;
   Indices rows_;
   PoolNames names_;
 };

@@ -169,4 +169,11 @@ bool looks_like_formula(std::string_view text) {
          std::string_view("=+-@").find(text[start]) != std::string_view::npos;
 }
 
+bool is_missing_number(std::string_view cell) {
+  if (cell.size() > 4) return false;
+  const std::string word = folded_name(cell);
+  return word.empty() || word == "na" || word == "n/a" || word == "#n/a" || word == "nan" || word == "null" ||
+         word == "-";
+}
+
 }  // namespace sober

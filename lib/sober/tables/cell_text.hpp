@@ -36,4 +36,7 @@ std::string format_number(double value);
 /// one more apostrophe, and read with one fewer.
 bool looks_like_formula(std::string_view text);
 
+/// How spreadsheets, R and pandas write a number that is not there.
+bool is_missing_number(std::string_view cell);
+
 }  // namespace sober

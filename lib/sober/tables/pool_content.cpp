@@ -1,13 +1,14 @@
 #include "sober/tables/pool_content.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <limits>
 #include <string_view>
 #include <unordered_map>
 #include <utility>
 
-#include "sober/chem/morgan.hpp"
+#include "sober/chem/fingerprint.hpp"
 #include "sober/chem/same_structure.hpp"
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
@@ -15,6 +16,7 @@
 #include "sober/tables/point_table.hpp"
 #include "sober/tables/pool_table.hpp"
 #include "sober/tables/printable.hpp"
+#include "sober/tables/structure_columns.hpp"
 
 namespace sober {
 namespace {
@@ -55,7 +57,9 @@ class MoleculeContent final : public PoolContent {
     return smiles(row).empty() || position(row) == candidate ? std::nullopt : column_;
   }
 
-  [[nodiscard]] Pool wider_pool() const override { return pool_.with_outside_molecules(outside_); }
+  [[nodiscard]] Pool wider_pool() const override {
+    return outside_.smiles.empty() ? pool_ : pool_.with_outside_molecules(outside_);
+  }
 
  private:
   [[nodiscard]] std::string_view smiles(std::size_t row) const {
@@ -75,7 +79,7 @@ class MoleculeContent final : public PoolContent {
     }
     std::vector<std::string> texts;
     for (const std::size_t row : first_rows_of(wanted)) texts.emplace_back(smiles(row));
-    outside_.fingerprints = morgan_fingerprints(texts, {library.radius, library.bits});
+    outside_.fingerprints = fingerprints_of(texts, library.options());
     Indices found = find_structures(texts, outside_.fingerprints, library.smiles, library.fingerprints);
     const Indices firsts = first_with_same_structure(texts, outside_.fingerprints, {});
     Indices kept;
@@ -123,14 +127,22 @@ double half_of_last_decimal(double value) {
 
 class FeatureContent final : public PoolContent {
  public:
-  FeatureContent(const Table& table, const Pool& pool, Columns columns)
+  FeatureContent(const Table& table, const Pool& pool, const Columns& columns)
       : PoolContent(table.rows()),
         table_(table),
         pool_(pool),
-        columns_(std::move(columns)),
+        features_(*pool.features()),
         variables_(pool.features()->space.variables()),
         levels_(variables_.size()),
         points_(std::ssize(variables_), static_cast<Index>(table.rows())) {
+    for (Index i = 0; i < points_.rows(); ++i) columns_.push_back(columns[features_.column_of(i)]);
+    for (Index i = 0; features_.is_molecule(i); ++i) {
+      const Pool& own = *features_.molecules[i];
+      molecules_.push_back(PoolContent::of(table, own, {columns_[i]}));
+      const std::vector<std::string>& smiles = own.molecules()->smiles;
+      const auto absent = std::ranges::find_if(smiles, is_absent_molecule);
+      absent_.push_back(absent == smiles.end() ? kNotGiven : static_cast<double>(absent - smiles.begin()));
+    }
     RowsByContent wanted;
     for (std::size_t row = 0; row < table.rows(); ++row) {
       const auto j = static_cast<Index>(row);
@@ -159,9 +171,7 @@ class FeatureContent final : public PoolContent {
     for (Index i = 0; i < points_.rows(); ++i) {
       const double given = points_(i, static_cast<Index>(row));
       const double own = pool_.features()->points(i, candidate);
-      if (std::isnan(given) ? is_empty(columns_[i])
-                            : std::abs(given - own) <= rounding_tolerance(variables_[i]))
-        continue;
+      if (std::isnan(given) ? is_empty(columns_[i]) : std::abs(given - own) <= tolerance(i)) continue;
       if (std::isnan(given) || !variables_[i].is_labelled() ||
           printable(variables_[i].shown(given).label) != printable(variables_[i].shown(own).label))
         return columns_[i];
@@ -178,19 +188,32 @@ class FeatureContent final : public PoolContent {
       variables[i].low = std::min(variables[i].low, outside.row(i).minCoeff());
       variables[i].high = std::max(variables[i].high, outside.row(i).maxCoeff());
     }
-    return pool_.with_outside_features({Space(std::move(variables)), outside});
+    std::vector<std::shared_ptr<const Pool>> molecules = features_.molecules;
+    for (std::size_t i = 0; i < molecules.size(); ++i) {
+      molecules[i] = std::make_shared<const Pool>(molecules_[i]->wider_pool());
+      variables[i].high = static_cast<double>(molecules[i]->known() - 1);
+    }
+    return pool_.with_outside_features({Space(std::move(variables)), outside, std::move(molecules)});
   }
 
  private:
+  static constexpr double kNotGiven = std::numeric_limits<double>::quiet_NaN();
+
+  [[nodiscard]] double tolerance(Index feature) const {
+    return features_.is_molecule(feature) ? 0 : rounding_tolerance(variables_[feature]);
+  }
+
   /// NaN where the row does not give it.
   double coordinate(std::size_t row, Index feature) {
-    constexpr double kNotGiven = std::numeric_limits<double>::quiet_NaN();
     const std::optional<std::size_t> column = columns_[feature];
     if (!column) return kNotGiven;
     const Variable& variable = variables_[feature];
     const std::string_view cell = table_.text(row, *column);
+    if (features_.is_molecule(feature)) return molecule_position(row, cell, feature);
     if (cell.empty() && std::ranges::count(variable.categories, "", &Category::label) == 0) return kNotGiven;
     try {
+      if (const auto position = features_.sequence_position(feature))
+        return letter_level(row, *column, *position, variables_[feature]);
       if (!variable.is_labelled()) return read_coordinate(table_, row, *column, variable);
       auto& levels = levels_[feature];
       if (!levels.contains(cell)) levels.emplace(cell, level(row, *column, variables_[feature]));
@@ -199,6 +222,31 @@ class FeatureContent final : public PoolContent {
       add_fault(row, error.what());
       return kNotGiven;
     }
+  }
+
+  double molecule_position(std::size_t row, std::string_view cell, Index feature) {
+    if (!std::isnan(absent_[feature]) && is_absent_molecule(cell)) return absent_[feature];
+    const PoolContent& column = *molecules_[feature];
+    if (const std::optional<Index> position = column.position(row)) return static_cast<double>(*position);
+    if (!column.fault(row).empty()) add_fault(row, column.fault(row));
+    return kNotGiven;
+  }
+
+  /// Letter case counts only where the pool has both. A letter that it lacks there is added to the variable.
+  double letter_level(std::size_t row, std::size_t column, Index position, Variable& variable) const {
+    const std::string_view cell = table_.text(row, column);
+    if (position == 0 || std::ssize(cell) != features_.sequence_length) {
+      const std::string fault = sequence_fault(cell, features_.sequence_length);
+      if (!fault.empty()) table_.refuse(row, column, fault);
+    }
+    const int letter = static_cast<unsigned char>(cell[position]);
+    for (const int wanted : {letter, std::toupper(letter), std::tolower(letter)}) {
+      const auto found =
+          std::ranges::find(variable.categories, std::string(1, static_cast<char>(wanted)), &Category::label);
+      if (found != variable.categories.end()) return static_cast<double>(found - variable.categories.begin());
+    }
+    variable.categories.push_back({std::string(1, cell[position]), std::nullopt});
+    return ++variable.high;
   }
 
   /// A category that the pool lacks is added to the variable.
@@ -220,7 +268,7 @@ class FeatureContent final : public PoolContent {
   [[nodiscard]] std::optional<Index> sole_candidate_rounding_to(const VectorView& point) const {
     Vector reach(point.size());
     for (Index i = 0; i < point.size(); ++i)
-      reach[i] = std::min(rounding_tolerance(variables_[i]), half_of_last_decimal(point[i]));
+      reach[i] = std::min(tolerance(i), half_of_last_decimal(point[i]));
     const Matrix& candidates = pool_.features()->points;
     std::optional<Index> found;
     for (Index j = 0; j < pool_.size(); ++j) {
@@ -235,7 +283,12 @@ class FeatureContent final : public PoolContent {
 
   const Table& table_;
   const Pool& pool_;
+  const FeatureTable& features_;
+  /// One for each variable.
   Columns columns_;
+  /// For each column of molecules, their places in it, and that of "no molecule" or NaN.
+  std::vector<std::unique_ptr<PoolContent>> molecules_;
+  std::vector<double> absent_;
   std::vector<Variable> variables_;
   /// For each category's column, the level of each cell met so far.
   std::vector<std::unordered_map<std::string_view, double>> levels_;

@@ -15,7 +15,7 @@ namespace sober {
 /// What the SMILES or the features of a table's rows say of their place in a pool.
 class PoolContent {
  public:
-  /// One for the SMILES, or for each feature; absent where the table lacks it.
+  /// One for the SMILES, or for each column of features; absent where the table lacks it.
   using Columns = std::vector<std::optional<std::size_t>>;
 
   /// The table and the pool must outlive it.

@@ -19,7 +19,7 @@
 #include "sober/tables/cell_text.hpp"
 #include "sober/tables/molecule_text.hpp"
 #include "sober/tables/pool_ids.hpp"
-#include "sober/tables/sdf_file.hpp"
+#include "sober/tables/structure_columns.hpp"
 
 namespace sober {
 namespace {
@@ -36,17 +36,8 @@ constexpr std::array<std::string_view, 7> kPendingWords = {"pending", "planned",
 constexpr std::array<std::string_view, 6> kSummaryWords = {"total", "totals", "grand total",
                                                            "sum",   "mean",   "average"};
 
-/// How spreadsheets, R and pandas write a number that is not there.
-bool is_missing_number(std::string_view cell) {
-  if (cell.size() > 4) return false;
-  const std::string word = folded_name(cell);
-  return word.empty() || word == "na" || word == "n/a" || word == "#n/a" || word == "nan" || word == "null" ||
-         word == "-";
-}
-
 /// The table's rows that have no fault, from 0. The others are reported.
-Indices usable_pool_rows(const Table& table, const std::map<Index, std::string>& faults,
-                         const LoadReporter& reporter) {
+Indices usable_pool_rows(const Table& table, const RowFaults& faults, const LoadReporter& reporter) {
   if (table.rows() == 0) throw InputError(table.source() + ": it has no rows of data");
   const auto describe = [&](Index row) {
     return fmt::format("{}, row {} (line {}): {}", table.source(), row + 1, table.line(row), faults.at(row));
@@ -116,23 +107,6 @@ Candidates merge_repeated_rows(const Table& table, const Indices& usable, const 
   return found;
 }
 
-std::string smiles_fault(const Table& table, const std::string& smiles) {
-  if (smiles.size() > kLongestSmiles)
-    return "the SMILES is longer than the limit of " + std::to_string(kLongestSmiles) + " characters";
-  if (is_sdf_file(table.source())) return "its molfile is damaged, empty or not a valid molecule";
-  if (smiles.empty()) return "the SMILES is blank";
-  return quoted_excerpt(smiles) + " is not the SMILES of a valid molecule";
-}
-
-/// `positions` ascend.
-void keep_molecules(Molecules& molecules, const Indices& positions) {
-  molecules.fingerprints.keep(positions);
-  for (Index i = 0; i < std::ssize(positions); ++i) {
-    if (positions[i] != i) molecules.smiles[i] = std::move(molecules.smiles[positions[i]]);
-  }
-  molecules.smiles.resize(positions.size());
-}
-
 Indices first_with_same_features(const Matrix& points) {
   std::unordered_map<std::string_view, Index> seen(points.cols());
   Indices firsts(points.cols());
@@ -154,8 +128,7 @@ double pool_cell_value(const Table& table, std::size_t row, std::size_t column) 
 }
 
 /// A total or a footnote below a table has empty cells too, which must not pass for categories.
-void add_footer_faults(const Table& table, const std::vector<std::size_t>& features,
-                       std::map<Index, std::string>& faults) {
+void add_footer_faults(const Table& table, const std::vector<std::size_t>& features, RowFaults& faults) {
   for (std::size_t row = table.rows(); row-- > 1 && row + kMostFooterRows >= table.rows();) {
     std::vector<std::string_view> cells;
     for (std::size_t column = 0; column < table.columns(); ++column) {
@@ -220,69 +193,117 @@ Variable read_category_feature(const Table& table, const std::string& name, cons
   return Variable::categorical(name, labels);
 }
 
-}  // namespace
-
-Pool read_molecule_pool(const Table& table, const std::string& smiles_column, const MorganOptions& options,
-                        const std::filesystem::path& cache_folder, const LoadReporter& reporter,
-                        const PoolColumns& others) {
-  const std::size_t column = column_of_smiles(table, smiles_column);
-  std::vector<std::string> smiles(table.rows());
-  for (std::size_t row = 0; row < table.rows(); ++row) smiles[row] = table.text(row, column);
-  BitRows fingerprints = cached_fingerprints(smiles, options, cache_folder, reporter);
-  std::map<Index, std::string> faults;
-  for (Index row = 0; row < std::ssize(smiles); ++row) {
-    if (fingerprints.is_blank(row)) faults[row] = smiles_fault(table, smiles[row]);
-  }
-  Molecules molecules{smiles_column, std::move(smiles), std::move(fingerprints), options.radius,
-                      options.bits};
-  const Indices usable = usable_pool_rows(table, faults, reporter);
-  keep_molecules(molecules, usable);
-  Candidates candidates = merge_repeated_rows(
-      table, usable, first_with_same_structure(molecules.smiles, molecules.fingerprints, cache_folder),
-      {column}, others, reporter, "structure");
-  keep_molecules(molecules, candidates.kept);
-  return Pool(std::move(molecules), std::move(candidates.rows), std::move(candidates.names));
-}
-
-Pool read_feature_pool(const Table& table, const std::vector<std::string>& features,
-                       const std::vector<std::string>& categorical, const LoadReporter& reporter,
-                       const PoolColumns& others) {
+/// Which of the features are numbers. A row that lacks one has a fault.
+std::vector<bool> find_number_features(const Table& table, const PoolContents& contents, RowFaults& faults) {
   std::vector<bool> numeric;
-  std::vector<std::size_t> feature_columns;
-  std::map<Index, std::string> faults;
-  for (const std::string& name : features) {
-    const std::size_t column = feature_columns.emplace_back(table.column(name));
-    numeric.push_back(std::ranges::find(categorical, name) == categorical.end() &&
+  for (const std::string& name : contents.features) {
+    const std::size_t column = table.column(name);
+    numeric.push_back(std::ranges::count(contents.categorical, name) == 0 &&
                       holds_mostly_numbers(table, column));
     for (Index row = 0; numeric.back() && row < static_cast<Index>(table.rows()); ++row) {
       if (is_missing_number(table.text(row, column)))
         faults.emplace(row, "it has no value of " + quoted_excerpt(name));
     }
   }
-  add_footer_faults(table, feature_columns, faults);
-  const Indices usable = usable_pool_rows(table, faults, reporter);
-  std::vector<Variable> variables;
-  std::vector<std::string> with_empty_cells;
-  Matrix points(std::ssize(features), std::ssize(usable));
-  Vector values(points.cols());
-  for (Index i = 0; i < points.rows(); ++i) {
-    variables.push_back(
-        (numeric[i] ? read_number_feature : read_category_feature)(table, features[i], usable, values));
-    points.row(i) = values.transpose();
-    if (std::ranges::count(variables.back().categories, "", &Category::label) > 0)
-      with_empty_cells.push_back(quoted_excerpt(features[i]));
+  return numeric;
+}
+
+void notice_empty_cells(const Table& table, const FeatureTable& features, const LoadReporter& reporter) {
+  std::vector<std::string> names;
+  for (Index i = 0; i < features.space.dimension(); ++i) {
+    const Variable& variable = features.space.variable(i);
+    if (features.is_molecule(i) ? std::ranges::count(features.molecules[i]->molecules()->smiles, "") > 0
+                                : std::ranges::count(variable.categories, "", &Category::label) > 0)
+      names.push_back(quoted_excerpt(variable.name));
   }
+  if (names.empty()) return;
+  reporter.notice(fmt::format("{}: an empty cell of {} is a category of its own.", table.source(),
+                              fmt::join(names, " or ")));
+}
+
+}  // namespace
+
+std::vector<std::string> PoolContents::columns() const {
+  std::vector<std::string> names = smiles;
+  if (!sequence.empty()) names.push_back(sequence);
+  names.insert(names.end(), features.begin(), features.end());
+  return names;
+}
+
+Pool read_molecule_pool(const Table& table, const std::string& smiles_column, const MorganOptions& options,
+                        const std::filesystem::path& cache_folder, const LoadReporter& reporter,
+                        const PoolColumns& others) {
+  return read_library_pool(table, smiles_column, options.as_fingerprint(), cache_folder, reporter, others);
+}
+
+Pool read_library_pool(const Table& table, const std::string& smiles_column,
+                       const FingerprintOptions& options, const std::filesystem::path& cache_folder,
+                       const LoadReporter& reporter, const PoolColumns& others) {
+  const std::size_t column = column_of_smiles(table, smiles_column);
+  std::vector<std::string> smiles(table.rows());
+  for (std::size_t row = 0; row < table.rows(); ++row) smiles[row] = table.text(row, column);
+  BitRows fingerprints = cached_fingerprints_of(smiles, options, cache_folder, reporter);
+  RowFaults faults;
+  for (Index row = 0; row < std::ssize(smiles); ++row) {
+    if (fingerprints.is_blank(row)) faults[row] = smiles_fault(table, smiles[row]);
+  }
+  Molecules molecules{smiles_column,  std::move(smiles), std::move(fingerprints),
+                      options.radius, options.bits,      options.kind};
+  const Indices usable = usable_pool_rows(table, faults, reporter);
+  molecules.keep(usable);
+  Candidates candidates = merge_repeated_rows(
+      table, usable, first_with_same_structure(molecules.smiles, molecules.fingerprints, cache_folder),
+      {column}, others, reporter, "structure");
+  molecules.keep(candidates.kept);
+  return Pool(std::move(molecules), std::move(candidates.rows), std::move(candidates.names));
+}
+
+Pool read_feature_pool(const Table& table, const std::vector<std::string>& features,
+                       const std::vector<std::string>& categorical, const LoadReporter& reporter,
+                       const PoolColumns& others) {
+  return read_mixed_pool(table, {.features = features, .categorical = categorical}, {}, reporter, others);
+}
+
+Pool read_mixed_pool(const Table& table, const PoolContents& contents,
+                     const std::filesystem::path& cache_folder, const LoadReporter& reporter,
+                     const PoolColumns& others) {
+  std::vector<std::size_t> content_columns;
+  for (const std::string& name : contents.columns()) content_columns.push_back(table.column(name));
+  RowFaults faults;
+  const std::vector<bool> numeric = find_number_features(table, contents, faults);
+  add_footer_faults(table, content_columns, faults);
+  std::vector<MoleculeColumn> molecule_columns;
+  for (const std::string& name : contents.smiles)
+    molecule_columns.emplace_back(table, name, contents.fingerprint, cache_folder, reporter, faults);
+  const Index length = contents.sequence.empty() ? 0 : sequence_length(table, contents.sequence, faults);
+  const Indices usable = usable_pool_rows(table, faults, reporter);
+
+  std::vector<Variable> variables;
+  std::vector<std::shared_ptr<const Pool>> molecules;
+  Matrix points(std::ssize(contents.smiles) + length + std::ssize(contents.features), std::ssize(usable));
+  Vector values(points.cols());
+  const auto add = [&](Variable variable) {
+    points.row(std::ssize(variables)) = values.transpose();
+    variables.push_back(std::move(variable));
+  };
+  for (MoleculeColumn& column : molecule_columns) {
+    const Pool& own = *molecules.emplace_back(column.take(usable, values));
+    add(Variable::integer(own.molecules()->column, 0, static_cast<double>(own.size() - 1)));
+  }
+  for (Index i = 0; i < length; ++i) add(read_sequence_position(table, contents.sequence, i, usable, values));
+  for (std::size_t i = 0; i < numeric.size(); ++i)
+    add((numeric[i] ? read_number_feature : read_category_feature)(table, contents.features[i], usable,
+                                                                   values));
   if (points.cols() > 1 && std::ranges::all_of(variables, &Variable::is_fixed))
     throw InputError(table.source() + ": every row has the same features");
-  if (!with_empty_cells.empty()) {
-    reporter.notice(fmt::format("{}: an empty cell of {} is a category of its own.", table.source(),
-                                fmt::join(with_empty_cells, " or ")));
-  }
-  Candidates candidates = merge_repeated_rows(table, usable, first_with_same_features(points),
-                                              feature_columns, others, reporter, "features");
-  if (!candidates.names.merged.empty()) points = columns(points, candidates.kept);
-  return Pool(FeatureTable{Space(std::move(variables)), std::move(points)}, std::move(candidates.rows),
-              std::move(candidates.names));
+
+  FeatureTable features{Space(std::move(variables)), std::move(points), std::move(molecules),
+                        contents.sequence, length};
+  notice_empty_cells(table, features, reporter);
+  Candidates candidates = merge_repeated_rows(table, usable, first_with_same_features(features.points),
+                                              content_columns, others, reporter, "features");
+  if (!candidates.names.merged.empty()) features.points = columns(features.points, candidates.kept);
+  return Pool(std::move(features), std::move(candidates.rows), std::move(candidates.names));
 }
 
 bool is_pending_word(std::string_view cell) {

@@ -24,7 +24,27 @@ struct PoolColumns {
   std::vector<std::string> outputs = {};
 };
 
-/// A table without a header has the SMILES, and perhaps then their ids.
+/// The columns that say what a candidate is.
+struct PoolContents {
+  std::vector<std::string> smiles = {};
+  /// Empty for none.
+  std::string sequence = {};
+  std::vector<std::string> features = {};
+  /// Those of the features that are categories, whatever they look like.
+  std::vector<std::string> categorical = {};
+  FingerprintOptions fingerprint = {};
+
+  /// All of them, in that order.
+  [[nodiscard]] std::vector<std::string> columns() const;
+  /// Whether a candidate is one molecule and no more.
+  [[nodiscard]] bool is_library() const { return smiles.size() == 1 && sequence.empty() && features.empty(); }
+};
+
+/// One molecule a row. A table without a header has the SMILES, and perhaps then their ids.
+Pool read_library_pool(const Table& table, const std::string& smiles_column, const FingerprintOptions& options,
+                        const std::filesystem::path& cache_folder, const LoadReporter& reporter,
+                        const PoolColumns& others = {});
+/// The same with the paper's bits.
 Pool read_molecule_pool(const Table& table, const std::string& smiles_column, const MorganOptions& options,
                         const std::filesystem::path& cache_folder, const LoadReporter& reporter,
                         const PoolColumns& others = {});
@@ -34,6 +54,10 @@ Pool read_molecule_pool(const Table& table, const std::string& smiles_column, co
 Pool read_feature_pool(const Table& table, const std::vector<std::string>& features,
                        const std::vector<std::string>& categorical, const LoadReporter& reporter,
                        const PoolColumns& others = {});
+
+/// A pool of features, of which some may be molecules or the positions of a sequence.
+Pool read_mixed_pool(const Table& table, const PoolContents& contents, const std::filesystem::path& cache_folder,
+                     const LoadReporter& reporter, const PoolColumns& others = {});
 
 /// `PENDING`, `TBD` and the like.
 bool is_pending_word(std::string_view cell);

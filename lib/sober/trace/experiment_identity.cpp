@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include "sober/space/fingerprint_options.hpp"
 #include "sober/trace/trace_json.hpp"
 
 namespace sober {
@@ -43,6 +44,9 @@ const ConfigValue* value_before_option(const std::string& key) {
 IdentityFacts identity_facts(const RunDescription& run) {
   IdentityFacts facts;
   collect_identity_facts(run.config, "", facts);
+  if (has_papers_bits(run))
+    facts["problem.fingerprint"] =
+        ConfigValue::of_text(std::string(fingerprint_name(FingerprintKind::morgan_bits)));
   for (const auto& [key, digest] : run.inputs) {
     facts.erase(key);
     facts["the content of " + key] = ConfigValue::of_text(digest);
@@ -51,6 +55,13 @@ IdentityFacts identity_facts(const RunDescription& run) {
 }
 
 }  // namespace
+
+bool has_papers_bits(const RunDescription& run) {
+  const ConfigValue* problem = run.config.find("problem");
+  if (problem == nullptr || problem->find("fingerprint_bits") == nullptr) return false;
+  const ConfigValue* kind = problem->find("fingerprint");
+  return kind == nullptr || kind->text == fingerprint_name(FingerprintKind::morgan_bits);
+}
 
 void drop_later_defaults(ConfigValue& wanted, const ConfigValue& saved) {
   if (wanted.kind != ConfigValue::Kind::map) {
@@ -136,8 +147,14 @@ bool have_same_stop_rules(const RunDescription& saved, const RunDescription& wan
 
 std::vector<std::string> differences_in(ExperimentPart part, RunDescription first, RunDescription second) {
   for (ConfigValue* config : {&first.config, &second.config}) {
+    const bool of_algorithm = part == ExperimentPart::algorithm;
+    if (ConfigValue* problem = config->find("problem")) {
+      std::erase_if(problem->items, [&](const ConfigValue& entry) {
+        return (std::ranges::count(kFingerprintKeys, entry.key) > 0) != of_algorithm;
+      });
+    }
     std::erase_if(config->items, [&](const ConfigValue& entry) {
-      return entry.key == "seeds" || (entry.key == "algorithms") != (part == ExperimentPart::algorithm);
+      return entry.key == "seeds" || (entry.key != "problem" && (entry.key == "algorithms") != of_algorithm);
     });
     // Resuming does not count the number of rounds as a difference, but a comparison must.
     if (ConfigValue* rounds = config->find("iterations")) rounds->key = "the number of iterations";

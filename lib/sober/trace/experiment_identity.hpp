@@ -16,12 +16,15 @@ std::vector<std::string> experiment_differences(const RunDescription& saved, con
 /// of `saved`'s version are kept, and the options that it did not have are set aside. None means that it may.
 std::vector<std::string> obstacles_to_resuming(const RunDescription& saved, RunDescription wanted);
 
+/// Whether the run is on a pool of molecules with the paper's bits, as all were before the key `fingerprint`.
+bool has_papers_bits(const RunDescription& run);
+
 bool have_same_stop_rules(const RunDescription& saved, const RunDescription& wanted);
 
 enum class ExperimentPart {
   /// The problem and the sizes, with the number of iterations.
   setting,
-  /// The algorithm's options.
+  /// The algorithm's options, and the fingerprint, whose default depends on the algorithm.
   algorithm
 };
 

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "sober/algorithms/pool_shortlist.hpp"
 #include "sober/algorithms/selection_figures.hpp"
 #include "sober/algorithms/sober/fronts/front_search.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/stopwatch.hpp"
+#include "sober/gp/tanimoto_kernel.hpp"
 #include "sober/outputs/aims.hpp"
 #include "sober/selection/select_batch.hpp"
 #include "sober/space/pool.hpp"
@@ -17,6 +19,12 @@ namespace {
 
 // A batch needs some choice, however few candidates were asked for.
 constexpr Index kLeastRowsPerPick = 3;
+// A hit is among the best of the results: as many as a batch holds, and at most one in so many.
+constexpr Index kResultsPerHit = 5;
+// A novel row is a hit a few times in a hundred, so it is not worth a row whose chance is above this.
+constexpr double kChanceWorthKeeping = 0.05;
+// Each molecule of a column is worth a try, as a category is. Among more, their like stand in for them.
+constexpr Index kMostMoleculesToTry = 25;
 // With several outputs. Their models work in double precision, and so take twice the memory.
 constexpr double kAffordablePoolModels = 0.5;
 
@@ -47,26 +55,63 @@ class MeanWeightedSurrogate final : public Surrogate {
 GreedyStep greedy_step_on(const Pool& pool, const PoolSoberOptions& options) {
   if (pool.features() == nullptr) return {.is_listed = true};
   const PoolSoberOptions defaults;
+  Index features = std::ssize(encode(*pool.features()).groups);
+  for (const auto& column : pool.features()->molecules)
+    features += std::min(column->size(), kMostMoleculesToTry);
   return {.suits = options.cut == defaults.cut && options.novel_share == defaults.novel_share &&
                    !options.mean_weighted,
           .is_listed = true,
-          .features = std::ssize(encode(*pool.features()).groups)};
+          .features = features};
 }
 
-// π over the rows of the largest mean, cut to its heaviest rows.
-Candidates pool_target(const Request& request, const FittedModel& model, const Target& target,
-                       const Matrix& chosen, const PoolSoberOptions& options, double cut) {
-  const Posterior& posterior = model.posterior;
-  const auto kept = static_cast<Index>(std::ceil(cut * static_cast<double>(request.batch_size)));
-  Matrix points = best_rows_by_mean(
-      request, posterior, std::max({options.candidates, kLeastRowsPerPick * request.batch_size, kept}));
-  Indices positions = pool_positions(points);
-  Indices taken = pool_positions(chosen);
-  std::ranges::sort(taken);
-  std::erase_if(positions, [&](Index position) { return std::ranges::binary_search(taken, position); });
-  points = pool_points(positions);
+// The paper's bits keep the search that they have always had, and so does any other π than the default.
+bool screens_for_hits(const Pool& pool, const PoolSoberOptions& options) {
+  return pool.molecules() != nullptr && pool.molecules()->kind != FingerprintKind::morgan_bits &&
+         options.target == TargetKind::lfi && options.cut > 0;
+}
+
+// A screen wants many good molecules. Against the very best result, π would favour those that are merely
+// unknown.
+double bar_for_hits(const FittedModel& model, Index batch_size) {
+  const Index hits = std::clamp<Index>(model.legal_means.size() / kResultsPerHit, 1, batch_size);
+  return model.legal_means[largest(model.legal_means, hits).back()];
+}
+
+// Whether even the row that a novel one would displace is a likely hit.
+bool has_hits_to_spare(const Candidates& candidates, Index batch_size) {
+  const Indices batch = largest(candidates.log_weights, batch_size);
+  return !batch.empty() && candidates.log_weights[batch.back()] > std::log(kChanceWorthKeeping);
+}
+
+// A family is a matter of substructures. By their atom pairs, all large molecules look alike, and the odd
+// ones are merely small. So novelty is judged on the Morgan part.
+Matrix novel_rows(const Request& request, const Posterior& model, Index count, State& state, Rng& rng) {
+  const Molecules* molecules = request.space.pool()->molecules();
+  if (count == 0 || molecules == nullptr || molecules->part_words().size() < 2)
+    return most_novel_rows(request, model, count, state, rng);
+  const TanimotoFamily substructures(molecules->fingerprints, 1, {molecules->part_words()[0]});
+  const Posterior narrow(substructures.kernel({}), model.noise_ratio(), model.points(), model.values(),
+                         model.level(), Precision::rough);
+  return most_novel_rows(request, narrow, count, state, rng);
+}
+
+// π over the rows of the largest mean.
+Candidates pool_target(const Request& request, const Posterior& model, const Target& target, Index count) {
+  const Matrix points = best_rows_by_mean(request, model, count);
   Candidates candidates{points, Vector::Zero(points.cols()), {}};
   target(candidates);
+  return candidates;
+}
+
+// Without the rows that are already chosen, and cut to the `kept` heaviest, or to all for 0.
+Candidates cut_target(Candidates candidates, const Matrix& chosen, Index kept,
+                      const PoolSoberOptions& options) {
+  Indices taken = pool_positions(chosen);
+  std::ranges::sort(taken);
+  const Indices positions = pool_positions(candidates.points);
+  Indices others = first_indices(candidates.size());
+  std::erase_if(others, [&](Index j) { return std::ranges::binary_search(taken, positions[j]); });
+  candidates = candidates.subset(others);
   // Thompson samples make a cut of their own.
   if (options.target == TargetKind::thompson) return candidates;
   return kept > 0 ? candidates.subset(largest(candidates.log_weights, kept)) : candidates;
@@ -128,20 +173,25 @@ Batch PoolSober::propose(const Request& request, Rng& rng) const {
   const Conditioning conditioning{request.history.latest_pending(kMostPendingRows), options_.hyperparameters,
                                   Precision::rough};
   batch.state = request.state;
-  const FittedModel model =
+  FittedModel model =
       fit_pool(*request.space.pool(), request.history, options_.model, conditioning, batch.state, rng);
+  const bool screens = screens_for_hits(*request.space.pool(), options_);
+  if (screens) model.eta = bar_for_hits(model, request.batch_size);
   const Target target = first_target(model, options_, rng);
   batch.phase_seconds["fit"] = stopwatch.lap();
   const GreedyStep greedy = greedy_step_on(*request.space.pool(), options_);
   const bool is_greedy = options_.picks_greedily(greedy.suits);
+  const auto batch_size = static_cast<double>(request.batch_size);
+  const auto kept = static_cast<Index>(is_greedy ? 0 : std::ceil(options_.cut * batch_size));
+  Candidates candidates =
+      pool_target(request, model.posterior, target,
+                  std::max({options_.candidates, kLeastRowsPerPick * request.batch_size, kept}));
+  const double novel_share =
+      screens && has_hits_to_spare(candidates, request.batch_size) ? 0 : options_.novel_share;
   // Rounded at random, so that a small batch has the same share on average.
-  const auto novel_count =
-      is_greedy ? 0
-                : static_cast<Index>(options_.novel_share * static_cast<double>(request.batch_size) +
-                                     rng.uniform());
-  const Matrix novel = most_novel_rows(request, model.posterior, novel_count, batch.state, rng);
-  const Candidates candidates =
-      pool_target(request, model, target, novel, options_, is_greedy ? 0 : options_.cut);
+  const auto novel_count = is_greedy ? 0 : static_cast<Index>(novel_share * batch_size + rng.uniform());
+  const Matrix novel = novel_rows(request, model.posterior, novel_count, batch.state, rng);
+  candidates = cut_target(std::move(candidates), novel, kept, options_);
   batch.phase_seconds["sampling"] = stopwatch.lap();
 
   const MeanWeightedSurrogate weighted(model.surrogate());

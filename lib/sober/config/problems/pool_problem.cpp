@@ -28,37 +28,55 @@ struct PoolKeys {
   ResultKeys results;
   std::string id;
   std::string sheet;
-  bool molecules = true;
-  /// The column of SMILES, or the features.
-  std::vector<std::string> columns;
-  std::vector<std::string> categorical;
-  MorganOptions morgan;
+  PoolContents contents;
 };
 
-void read_molecule_keys(ConfigSection& config, PoolKeys& keys) {
-  if (!config.has("smiles") && !is_smiles_file(keys.file) && !is_sdf_file(keys.file))
-    config.refuse_section("a pool needs smiles, the column of its molecules, or features, a list of columns");
-  keys.columns = {"smiles"};
-  config.text("smiles", keys.columns[0]);
-  keys.morgan.read(config);
+void read_molecule_keys(ConfigSection& config, PoolContents& contents, FingerprintKind kind) {
+  if (config.is_list("smiles")) {
+    config.texts("smiles", contents.smiles);
+    if (contents.smiles.empty()) config.refuse("smiles", "it must name at least one column");
+  } else {
+    config.text("smiles", contents.smiles.emplace_back("smiles"));
+  }
+  // Before there was a choice, these two described the paper's bits.
+  if (config.has("fingerprint_radius") || config.has("fingerprint_bits")) kind = FingerprintKind::morgan_bits;
+  config.choice("fingerprint", kind, fingerprint_names());
+  contents.fingerprint = FingerprintOptions::of_kind(kind);
+  contents.fingerprint.read(config);
 }
 
-void read_feature_keys(ConfigSection& config, PoolKeys& keys) {
-  if (config.has("smiles")) config.refuse("smiles", "a pool takes either smiles or features");
-  config.texts("features", keys.columns);
-  if (keys.columns.empty()) config.refuse("features", "it must name at least one column");
-  config.texts("categorical", keys.categorical);
-  for (const std::string& name : keys.categorical) {
-    if (std::ranges::find(keys.columns, name) == keys.columns.end())
+void read_feature_keys(ConfigSection& config, PoolContents& contents) {
+  config.texts("features", contents.features);
+  if (contents.features.empty()) config.refuse("features", "it must name at least one column");
+  config.texts("categorical", contents.categorical);
+  for (const std::string& name : contents.categorical) {
+    if (std::ranges::count(contents.features, name) == 0)
       config.refuse("categorical", quoted_excerpt(name) + " is not one of the features");
   }
 }
 
-PoolKeys read_pool_keys(ConfigSection& config, std::filesystem::path file) {
+PoolContents read_content_keys(ConfigSection& config, const std::filesystem::path& file,
+                               FingerprintKind kind) {
+  PoolContents contents;
+  const bool has_others = config.has("features") || config.has("sequence");
+  if (!has_others && !config.has("smiles") && !is_smiles_file(file) && !is_sdf_file(file)) {
+    config.refuse_section(
+        "a pool needs smiles, the column of its molecules, or features, a list of columns, or sequence");
+  }
+  config.allow("smiles");
+  config.allow("features");
+  if (config.has("smiles") || !has_others) read_molecule_keys(config, contents, kind);
+  if (config.has("features")) read_feature_keys(config, contents);
+  contents.sequence = config.optional_text("sequence").value_or("");
+  if (config.has("sequence") && contents.sequence.empty()) config.refuse("sequence", "it must name a column");
+  return contents;
+}
+
+PoolKeys read_pool_keys(ConfigSection& config, std::filesystem::path file,
+                        FingerprintKind kind = FingerprintOptions().kind) {
   PoolKeys keys;
   keys.file = std::move(file);
-  keys.molecules = !config.has("features");
-  (keys.molecules ? read_molecule_keys : read_feature_keys)(config, keys);
+  keys.contents = read_content_keys(config, keys.file, kind);
   keys.results = read_result_keys(config, {"minimize", "maximize"});
   const std::optional<std::string> id = config.optional_text("id");
   keys.id = id.value_or("");
@@ -74,23 +92,31 @@ PoolKeys read_pool_keys(ConfigSection& config, std::filesystem::path file) {
     if (!taken.insert(column_key(name)).second)
       config.refuse(key, "it must name a column other than 'row', which numbers the candidates");
   }
-  for (const std::string& name : keys.columns) {
-    if (!name.empty() && taken.insert(column_key(name)).second) continue;
-    config.refuse(keys.molecules ? "smiles" : "features",
-                  quoted_excerpt(name) + " is empty, is listed twice, or is 'row' or the objective");
-  }
+  const auto take = [&](const char* key, const std::vector<std::string>& names) {
+    for (const std::string& name : names) {
+      if (name.empty() || !taken.insert(column_key(name)).second)
+        config.refuse(key, quoted_excerpt(name) + " is empty, is listed twice, or is 'row' or the objective");
+    }
+  };
+  take("smiles", keys.contents.smiles);
+  if (!keys.contents.sequence.empty()) take("sequence", {keys.contents.sequence});
+  take("features", keys.contents.features);
   if (id && (id->empty() || taken.contains(column_key(*id))))
     config.refuse("id", "it must name a column other than 'row', the objective, the SMILES and the features");
   return keys;
 }
 
 Table read_pool_file(const PoolKeys& keys) {
-  if (is_sdf_file(keys.file))
-    return read_sdf_file(keys.file, keys.molecules ? keys.columns[0] : "smiles", keys.id,
-                         standard_cache_folder());
-  if (keys.molecules && is_smiles_file(keys.file))
-    return read_smiles_file(keys.file, keys.columns[0], keys.results.objective, keys.id);
-  TableOptions options{.expected_columns = keys.columns, .sheet = keys.sheet};
+  const PoolContents& contents = keys.contents;
+  const std::string smiles = contents.smiles.empty() ? "smiles" : contents.smiles[0];
+  if (is_sdf_file(keys.file)) return read_sdf_file(keys.file, smiles, keys.id, standard_cache_folder());
+  if (!contents.smiles.empty() && is_smiles_file(keys.file)) {
+    // A header that names a further column makes the file a table.
+    return read_smiles_file(keys.file, smiles,
+                            contents.is_library() ? keys.results.objective : contents.columns().back(),
+                            keys.id);
+  }
+  TableOptions options{.expected_columns = contents.columns(), .sheet = keys.sheet};
   for (const std::string& name : keys.results.names()) options.expected_columns.push_back(name);
   if (!keys.id.empty()) options.expected_columns.push_back(keys.id);
   return read_table(keys.file, options);
@@ -141,13 +167,19 @@ void replay_columns(Problem& problem, const Table& table, ConfigSection& config)
 }  // namespace
 
 Problem read_pool_problem(ConfigSection& config) {
-  const PoolKeys keys = read_pool_keys(config, config.input_file("file"));
+  return read_pool_with_default(config, FingerprintOptions().kind);
+}
+
+Problem read_pool_with_default(ConfigSection& config, FingerprintKind fingerprint) {
+  const PoolKeys keys = read_pool_keys(config, config.input_file("file"), fingerprint);
+  const PoolContents& contents = keys.contents;
   const Table table = read_pool_file(keys);
   const PoolColumns others{keys.id, keys.results.names()};
   const auto pool = std::make_shared<const Pool>(
-      keys.molecules ? read_molecule_pool(table, keys.columns[0], keys.morgan, standard_cache_folder(),
-                                          config.reporter(), others)
-                     : read_feature_pool(table, keys.columns, keys.categorical, config.reporter(), others));
+      contents.is_library()
+          ? read_library_pool(table, contents.smiles[0], contents.fingerprint, standard_cache_folder(),
+                              config.reporter(), others)
+          : read_mixed_pool(table, contents, standard_cache_folder(), config.reporter(), others));
   Problem problem{"pool", Space::of_pool(pool), keys.results.goal};
   problem.objective_name = keys.results.objective;
   problem.set_aims(keys.results.aims);
