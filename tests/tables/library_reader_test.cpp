@@ -118,6 +118,8 @@ TEST_CASE("library reader: a molfile is converted on demand, and a field may be 
   CHECK(record.smiles() == "O");
   CHECK(record.id == "Z1");
   CHECK_FALSE(reader.next(record));
+  check_mentions(refusal_of([&] { LibraryReader(folder.path() / "one.sdf", {.id = "lot"}); }),
+                 {"one.sdf", "no field 'lot'", "'Catalog'"});
 }
 
 }  // namespace

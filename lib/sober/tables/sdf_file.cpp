@@ -188,10 +188,17 @@ std::vector<LibraryRecord> sdf_library_records(std::string_view text, std::size_
   const SdfReader reader(text, source, first_line);
   const std::optional<std::size_t> smiles_field = reader.find_field(smiles_column);
   const std::optional<std::size_t> id_field = reader.find_field(id_column);
+  const bool is_title =
+      id_column.empty() || column_key(title_column_name(reader, id_column)) == column_key(id_column);
+  if (first_line == 1 && !id_field && !is_title) {
+    throw InputError(fmt::format("{}: its first records have no field {}, but only {}", source,
+                                 quoted_excerpt(id_column),
+                                 reader.fields().empty() ? "titles" : quoted_list(reader.fields())));
+  }
   std::vector<LibraryRecord> records;
   for (const SdfRecord& record : reader.records()) {
     records.push_back({.line = record.counts_line,
-                       .id = std::string(id_field ? record.value(id_field) : record.title),
+                       .id = std::string(is_title ? record.title : record.value(id_field)),
                        .text = std::string(record.value(smiles_field)),
                        .molfile = record.molfile});
   }
