@@ -21,7 +21,7 @@ namespace {
 // and bits of its own.
 constexpr Index kFragments = 3000;
 constexpr Index kFragmentsOfMolecule = 5;
-// For the Morgan part and the atom pairs. They give some 80 and 340 bits, as 27 heavy atoms do.
+// For the Morgan part and the atom pairs. Together they give some 400 bits, as 28 heavy atoms do.
 constexpr std::array<Index, 2> kBitsOfFragment = {14, 50};
 constexpr std::array<Index, 2> kOwnBits = {12, 110};
 constexpr double kScoreNoise = 0.5;

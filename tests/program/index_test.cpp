@@ -84,14 +84,14 @@ struct IndexFolder : ScratchFolder {
 };
 
 TEST_CASE_FIXTURE(IndexFolder, "index: a run and a prediction are those of the file" * kIndexNeedsRdkit) {
-  const ProgramResult made = index("idx", {"--fingerprint", "morgan-bits"});
+  const ProgramResult made = index();
   check_mentions(made.output, {"298 molecules in 5 shards"});
   check_mentions(made.errors, {"lib.csv, row 3 (line 4)", "'C1CC'", "Rows left out: 2"});
   check_mentions(read("idx/0000-000002.left-out.csv"), {"lib.csv,150,151,Z150,the SMILES is blank"});
   std::vector<nlohmann::json> runs;
   Words forecasts;
   for (const std::string file : {"lib.csv", "idx"}) {
-    configure("file: " + file + ", smiles: smiles, id: Compound ID, objective: score, fingerprint_radius: 3");
+    configure("file: " + file + ", smiles: smiles, id: Compound ID, objective: score");
     succeed({"c.yaml", "--fresh"});
     runs.push_back(rounds());
     write("points.csv", "row\n4\n299\n");

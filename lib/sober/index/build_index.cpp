@@ -19,7 +19,7 @@
 #include "sober/index/plain_bytes.hpp"
 #include "sober/tables/csv_writer.hpp"
 #include "sober/tables/library_reader.hpp"
-#include "sober/tables/pool_table.hpp"
+#include "sober/tables/structure_columns.hpp"
 
 namespace sober {
 namespace {

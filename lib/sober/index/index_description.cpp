@@ -24,18 +24,17 @@ constexpr Index kMostRowsPerShard = 1'000'000;
 
 std::string description_text(const IndexDescription& description) {
   const IndexOptions& options = description.options;
-  nlohmann::ordered_json json = {
-      {"format", kIndexFormatName},
-      {"format_version", kIndexFormatVersion},
-      {"fingerprint", fingerprint_names()[static_cast<std::size_t>(options.fingerprint.kind)]},
-      {"fingerprint_radius", options.fingerprint.radius},
-      {"fingerprint_bits", options.fingerprint.bits},
-      {"recipe", description.recipe},
-      {"smiles", options.smiles},
-      {"id", options.id},
-      {"sheet", options.sheet},
-      {"bare", options.bare},
-      {"rows_per_shard", options.rows_per_shard}};
+  nlohmann::ordered_json json = {{"format", kIndexFormatName},
+                                 {"format_version", kIndexFormatVersion},
+                                 {"fingerprint", fingerprint_name(options.fingerprint.kind)},
+                                 {"fingerprint_radius", options.fingerprint.radius},
+                                 {"fingerprint_bits", options.fingerprint.bits},
+                                 {"recipe", description.recipe},
+                                 {"smiles", options.smiles},
+                                 {"id", options.id},
+                                 {"sheet", options.sheet},
+                                 {"bare", options.bare},
+                                 {"rows_per_shard", options.rows_per_shard}};
   for (const IndexedLibrary& library : description.libraries)
     json["libraries"].push_back({{"name", library.name}, {"bytes", library.bytes}});
   return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";

@@ -32,11 +32,24 @@ struct Molecules {
   void keep(const Indices& positions);
 };
 
+class Pool;
+
 struct FeatureTable {
-  /// A variable for each column.
+  /// A variable for each column of molecules, for each position of a sequence, and for each other column.
   Space space;
   /// One point of that space for each candidate.
   Matrix points;
+  /// The distinct molecules of each such column. Its variable is an integer: a position among them.
+  std::vector<std::shared_ptr<const Pool>> molecules = {};
+  /// The name of the column of sequences, if there is one, and their length.
+  std::string sequence = {};
+  Index sequence_length = 0;
+
+  [[nodiscard]] bool is_molecule(Index variable) const { return variable < std::ssize(molecules); }
+  /// The variable's position in the sequence, if it has one.
+  [[nodiscard]] std::optional<Index> sequence_position(Index variable) const;
+  /// Among the columns that these variables were read from.
+  [[nodiscard]] Index column_of(Index variable) const;
 };
 
 /// A row of the pool's file that repeats an earlier one, and so is no candidate of its own.
@@ -97,8 +110,10 @@ class Pool {
 
   /// The same pool, whose points carry their ids in a column of this name.
   [[nodiscard]] Pool with_ids_shown(std::string column) const;
-  /// Copies with further outside rows. The space of `outside` replaces the pool's, and must keep the
-  /// candidates' coordinates.
+  /// The same molecules, with other fingerprints for all that are known.
+  [[nodiscard]] Pool with_fingerprints(BitRows fingerprints, const FingerprintOptions& options) const;
+  /// Copies with further outside rows. The space and the molecules of `outside` replace the pool's, and must
+  /// keep the candidates' coordinates.
   [[nodiscard]] Pool with_outside_molecules(const Molecules& outside) const;
   [[nodiscard]] Pool with_outside_features(const FeatureTable& outside) const;
 
@@ -108,6 +123,8 @@ class Pool {
   // Shared, so that a copy of a large pool is cheap.
   std::shared_ptr<const Molecules> molecules_;
   std::shared_ptr<const FeatureTable> features_;
+  /// Spelt out, as what is shown of a point is a view.
+  std::shared_ptr<const std::vector<std::string>> sequences_;
   Indices rows_;
   PoolNames names_;
   std::shared_ptr<const PoolStore> store_;

@@ -22,7 +22,9 @@ constexpr Index kLongestStoredShortlist = 100'000'000;
 }  // namespace
 
 std::string read_index_keys(ConfigSection& config, const std::filesystem::path& folder) {
-  if (config.has("features")) config.refuse("features", "an index holds only molecules");
+  for (const char* key : {"features", "sequence"}) {
+    if (config.has(key)) config.refuse(key, "an index holds only one column of molecules");
+  }
   const IndexOptions made = read_index_description(folder).options;
   const auto check = [&](bool is_same, std::string_view key, const auto& own) {
     if (is_same) return;
@@ -33,8 +35,7 @@ std::string read_index_keys(ConfigSection& config, const std::filesystem::path& 
   check(column_key(smiles) == column_key(made.smiles), "smiles", quoted_excerpt(made.smiles));
   FingerprintOptions wanted = made.fingerprint;
   config.choice("fingerprint", wanted.kind, fingerprint_names());
-  check(wanted.kind == made.fingerprint.kind, "fingerprint",
-        fingerprint_names()[static_cast<std::size_t>(made.fingerprint.kind)]);
+  check(wanted.kind == made.fingerprint.kind, "fingerprint", fingerprint_name(made.fingerprint.kind));
   wanted.read(config);
   check(wanted.radius == made.fingerprint.radius, "fingerprint_radius", made.fingerprint.radius);
   check(wanted.bits == made.fingerprint.bits, "fingerprint_bits", made.fingerprint.bits);
