@@ -116,9 +116,10 @@ TEST_CASE_FIXTURE(IndexFolder, "index: results are matched as in the file" * kIn
   }
   forms["smiles"] += "C1=CC=CC=C1O,-3\nCCCCCCCCBr,-9\n" + smiles[5] + ",failed\n" + smiles[6] + ",\n";
   forms["row,smiles"] += "302,Oc1ccccc1,-5\n";
-  for (const auto& [columns, rows] : forms) {
-    CAPTURE(std::string(columns));
-    write("r.csv", columns + ",docked\n" + rows);
+  for (const auto& form : forms) {
+    const std::string& columns = form.first;
+    CAPTURE(columns);
+    write("r.csv", columns + ",docked\n" + form.second);
     std::vector<ProgramResult> results;
     for (const std::string file : {"lib.csv", "idx"}) {
       configure("file: " + file + ", smiles: smiles, objective: docked, fingerprint_radius: 3");
