@@ -19,8 +19,8 @@ struct Encoding {
   Indices groups;
   /// The groups that stand for binary and categorical variables.
   Indices unordered_groups = {};
-  /// Directions that are known only by the distances in them, such as molecules. Each is a group, after those of
-  /// the features.
+  /// Directions that are known only by the distances in them, such as molecules. Each is a group, after those
+  /// of the features.
   std::vector<SquaredDistances> distances = {};
 
   [[nodiscard]] Index group_count() const;

@@ -23,7 +23,8 @@ const std::vector<std::string_view>& fingerprint_names();
 std::string_view fingerprint_name(FingerprintKind kind);
 
 /// Those of a config that say what a pool's fingerprint is.
-inline constexpr std::array<std::string_view, 3> kFingerprintKeys = {"fingerprint", "fingerprint_radius", "fingerprint_bits"};
+inline constexpr std::array<std::string_view, 3> kFingerprintKeys = {"fingerprint", "fingerprint_radius",
+                                                                     "fingerprint_bits"};
 
 /// How molecules become rows of bits; chem/fingerprint.hpp makes them.
 struct FingerprintOptions {

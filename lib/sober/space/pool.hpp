@@ -103,8 +103,8 @@ class Pool {
   [[nodiscard]] Pool with_ids_shown(std::string column) const;
   /// The same molecules, with other fingerprints for all that are known.
   [[nodiscard]] Pool with_fingerprints(BitRows fingerprints, const FingerprintOptions& options) const;
-  /// Copies with further outside rows. The space and the molecules of `outside` replace the pool's, and must keep the
-  /// candidates' coordinates.
+  /// Copies with further outside rows. The space and the molecules of `outside` replace the pool's, and must
+  /// keep the candidates' coordinates.
   [[nodiscard]] Pool with_outside_molecules(const Molecules& outside) const;
   [[nodiscard]] Pool with_outside_features(const FeatureTable& outside) const;
 

@@ -41,9 +41,9 @@ struct PoolContents {
 };
 
 /// One molecule a row. A table without a header has the SMILES, and perhaps then their ids.
-Pool read_library_pool(const Table& table, const std::string& smiles_column, const FingerprintOptions& options,
-                        const std::filesystem::path& cache_folder, const LoadReporter& reporter,
-                        const PoolColumns& others = {});
+Pool read_library_pool(const Table& table, const std::string& smiles_column,
+                       const FingerprintOptions& options, const std::filesystem::path& cache_folder,
+                       const LoadReporter& reporter, const PoolColumns& others = {});
 /// The same with the paper's bits.
 Pool read_molecule_pool(const Table& table, const std::string& smiles_column, const MorganOptions& options,
                         const std::filesystem::path& cache_folder, const LoadReporter& reporter,
@@ -56,8 +56,9 @@ Pool read_feature_pool(const Table& table, const std::vector<std::string>& featu
                        const PoolColumns& others = {});
 
 /// A pool of features, of which some may be molecules or the positions of a sequence.
-Pool read_mixed_pool(const Table& table, const PoolContents& contents, const std::filesystem::path& cache_folder,
-                     const LoadReporter& reporter, const PoolColumns& others = {});
+Pool read_mixed_pool(const Table& table, const PoolContents& contents,
+                     const std::filesystem::path& cache_folder, const LoadReporter& reporter,
+                     const PoolColumns& others = {});
 
 /// `PENDING`, `TBD` and the like.
 bool is_pending_word(std::string_view cell);

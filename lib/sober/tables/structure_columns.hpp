@@ -32,7 +32,8 @@ class MoleculeColumn {
   MoleculeColumn(const Table& table, const std::string& name, const FingerprintOptions& options,
                  const std::filesystem::path& cache_folder, const LoadReporter& reporter, RowFaults& faults);
 
-  /// The distinct structures of these rows, and in `values` the position of each row's among them. Call it once.
+  /// The distinct structures of these rows, and in `values` the position of each row's among them. Call it
+  /// once.
   std::shared_ptr<const Pool> take(const Indices& rows, Vector& values);
 
  private:
@@ -49,7 +50,7 @@ Index sequence_length(const Table& table, const std::string& name, RowFaults& fa
 std::string sequence_fault(std::string_view cell, Index length);
 
 /// One position, from 0, as a category. `values` receives the level of each row.
-Variable read_sequence_position(const Table& table, const std::string& name, Index position, const Indices& rows,
-                                Vector& values);
+Variable read_sequence_position(const Table& table, const std::string& name, Index position,
+                                const Indices& rows, Vector& values);
 
 }  // namespace sober
