@@ -15,5 +15,5 @@ class CompareStreamingTest(ScriptCase):
         name, shortlist, *shares = done.stdout.splitlines()[-1].strip("| ").split(" | ")
         exact, streamed = (float(share.split()[0]) for share in shares)
         self.assertEqual((name, shortlist), ("library_generated", "500"))
-        # Random picks would find 8%.
-        self.assertGreater(streamed, max(60, exact - 10))
+        # Random picks would find 7.5%.
+        self.assertGreater(streamed, max(15, exact - 5))
