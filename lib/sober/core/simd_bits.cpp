@@ -9,7 +9,6 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <cstring>
 #include <span>
 #include <vector>
 
@@ -33,12 +32,39 @@ constexpr Index kTileRows = 256;
 constexpr Index kLineBytes = kTileRows / 2;
 constexpr Index kLargestNibble = 15;
 constexpr Index kLargestByte = 255;
-constexpr Index kMostTabledBits = 4 * kLargestByte;
+constexpr Index kMostTabledBits = 8 * kLargestByte;
 constexpr Index kFewestTabledQueries = 12;
 
 struct alignas(64) TableLine {
   std::array<std::uint8_t, kLineBytes> nibbles;
 };
+
+/// Some neighbouring words of each row.
+class RowPart {
+ public:
+  RowPart(const BitRows& rows, Index first, Index words) : rows_(rows), first_(first), words_(words) {}
+  [[nodiscard]] Index words() const { return words_; }
+  [[nodiscard]] const std::uint64_t* row(Index position) const { return rows_.row(position) + first_; }
+
+ private:
+  const BitRows& rows_;
+  Index first_;
+  Index words_;
+};
+
+/// Calls work(part, its weights, its share of the similarity, whether it is the first).
+template <class Work>
+void for_each_part(const BitRows& rows, const BitWeights& heavy, const Work& work) {
+  const Indices parts = heavy.part_words.empty() ? Indices{rows.words()} : heavy.part_words;
+  Index first = 0;
+  for (const Index words : parts) {
+    BitWeights own;
+    if (heavy.extra > 0) own.mask.assign(heavy.mask.begin() + first, heavy.mask.begin() + first + words);
+    if (std::ranges::any_of(own.mask, [](std::uint64_t word) { return word != 0; })) own.extra = heavy.extra;
+    work(RowPart(rows, first, words), own, 1 / static_cast<double>(parts.size()), first == 0);
+    first += words;
+  }
+}
 
 /// The numbers of a row's bits that are on: the heavy ones, then the others.
 struct BitList {
@@ -49,75 +75,60 @@ struct BitList {
   std::int32_t weight;
 };
 
-/// Lists bits by taking the lowest from many 32-bit parts at once, which spares a branch for each bit.
+/// Lists the bits of a word in groups of a fixed size, whether or not it has so many, which spares a branch
+/// for each bit. What is written in excess is overwritten by the next word's.
 class BitLister {
  public:
-  BitLister(const BitRows& rows, const BitWeights& heavy)
-      : rows_(rows),
-        heavy_(heavy),
-        parts_((2 * rows.words() + kMostLanes - 1) / kMostLanes * kMostLanes, 0),
-        mask_(parts_.size(), 0),
-        remaining_(parts_.size()),
-        bits_(64 * rows.words() + kMostLanes),
-        narrow_bits_(bits_.size()) {
-    if (heavy.extra > 0) std::memcpy(mask_.data(), heavy.mask.data(), 8 * rows.words());
-  }
+  BitLister(const RowPart& rows, const BitWeights& heavy)
+      : rows_(rows), heavy_(heavy), words_(rows.words()), bits_(64 * rows.words() + kLargestGroup) {}
 
   /// Valid until the next call.
   BitList list(Index position) {
-    std::memcpy(parts_.data(), rows_.row(position), 8 * rows_.words());
-    const Index heavy = heavy_.extra > 0 ? append(0, 0) : 0;
-    const Index size = append(heavy, -1);
-    const hn::CappedTag<std::int32_t, kMostLanes> tag;
-    const hn::Rebind<std::uint16_t, decltype(tag)> narrow;
-    for (Index at = 0; at < size; at += static_cast<Index>(hn::Lanes(tag)))
-      hn::StoreU(hn::DemoteTo(narrow, hn::LoadU(tag, bits_.data() + at)), narrow, narrow_bits_.data() + at);
-    return {narrow_bits_.data(), heavy, size, static_cast<std::int32_t>(size + heavy_.extra * heavy)};
+    const std::uint64_t* row = rows_.row(position);
+    if (heavy_.extra == 0) {
+      const Index size = append(row, 0);
+      return {bits_.data(), 0, size, static_cast<std::int32_t>(size)};
+    }
+    const Index count = rows_.words();
+    std::uint64_t* words = words_.data();
+    for (Index w = 0; w < count; ++w) words[w] = row[w] & heavy_.mask[w];
+    const Index heavy = append(words, 0);
+    for (Index w = 0; w < count; ++w) words[w] ^= row[w];
+    const Index size = append(words, heavy);
+    return {bits_.data(), heavy, size, static_cast<std::int32_t>(size + heavy_.extra * heavy)};
   }
 
  private:
-  static constexpr Index kMostLanes = 16;
+  static constexpr Index kLargestGroup = 8;
 
-  // Appends the bits that are on in the row and in the mask XOR `flip`, and returns the new size.
-  Index append(Index size, std::int32_t flip) {
-    const hn::CappedTag<std::int32_t, kMostLanes> tag;
-    const hn::Rebind<float, decltype(tag)> real;
-    const auto width = static_cast<Index>(hn::Lanes(tag));
-    const Index count = std::ssize(parts_);
-    std::int32_t* remaining = remaining_.data();
-    std::int32_t* bits = bits_.data();
-    for (Index at = 0; at < count; at += width) {
-      const auto wanted = hn::Xor(hn::LoadU(tag, mask_.data() + at), hn::Set(tag, flip));
-      hn::StoreU(hn::And(hn::LoadU(tag, parts_.data() + at), wanted), tag, remaining + at);
-    }
-    const auto zero = hn::Zero(tag);
-    // A power of two has its exponent, plus 127, in bits 23 to 30 of a float.
-    const auto first_offsets = hn::ShiftLeft<5>(hn::Iota(tag, 0)) - hn::Set(tag, 127);
-    for (bool more = true; more;) {
-      auto left = zero;
-      auto offsets = first_offsets;
-      for (Index at = 0; at < count; at += width) {
-        const auto part = hn::LoadU(tag, remaining + at);
-        const auto lowest = hn::And(part, zero - part);
-        const auto exponents = hn::ShiftRight<23>(hn::BitCast(tag, hn::Abs(hn::ConvertTo(real, lowest))));
-        size += static_cast<Index>(hn::CompressStore(exponents + offsets, part != zero, tag, bits + size));
-        const auto rest = hn::Xor(part, lowest);
-        hn::StoreU(rest, tag, remaining + at);
-        left = hn::Or(left, rest);
-        offsets = offsets + hn::Set(tag, static_cast<std::int32_t>(32 * width));
-      }
-      more = !hn::AllTrue(tag, left == zero);
+  // Returns the new size. A group holds about twice the bits of an average word, so most words need only one.
+  Index append(const std::uint64_t* words, Index size) {
+    Index on = 0;
+    for (Index w = 0; w < rows_.words(); ++w) on += std::popcount(words[w]);
+    if (on <= rows_.words() * 3 / 4) return append_in_groups<2>(words, size);
+    if (on <= rows_.words() * 2) return append_in_groups<4>(words, size);
+    return append_in_groups<kLargestGroup>(words, size);
+  }
+
+  template <Index Group>
+  Index append_in_groups(const std::uint64_t* words, Index size) {
+    std::uint16_t* bits = bits_.data();
+    for (Index w = 0, count = rows_.words(); w < count; ++w) {
+      std::uint64_t word = words[w];
+      std::uint16_t* next = bits + size;
+      size += std::popcount(word);
+      do {
+        for (Index k = 0; k < Group; ++k, word &= word - 1)
+          *next++ = static_cast<std::uint16_t>(64 * w + std::countr_zero(word));
+      } while (word != 0);
     }
     return size;
   }
 
-  const BitRows& rows_;
+  const RowPart& rows_;
   const BitWeights& heavy_;
-  std::vector<std::int32_t> parts_;
-  std::vector<std::int32_t> mask_;
-  std::vector<std::int32_t> remaining_;
-  std::vector<std::int32_t> bits_;
-  std::vector<std::uint16_t> narrow_bits_;
+  std::vector<std::uint64_t> words_;
+  std::vector<std::uint16_t> bits_;
 };
 
 struct Query {
@@ -130,13 +141,19 @@ struct Query {
 /// predicted.
 class Queries {
  public:
-  Queries(const BitRows& rows, const BitWeights& heavy, const Indices& positions) {
+  Queries(const RowPart& rows, const BitWeights& heavy, const Indices& positions) {
     BitLister lister(rows, heavy);
     std::vector<std::uint16_t> unsorted;
     // The number of heavy bits, that of all bits, and the query's number.
     std::vector<std::uint64_t> keys;
     std::vector<BitList> lists;
     Indices starts;
+    Index total = 0;
+    for (const Index position : positions) {
+      for (const std::uint64_t word : std::span(rows.row(position), rows.words()))
+        total += std::popcount(word);
+    }
+    unsorted.reserve(total);
     for (const Index position : positions) {
       const BitList& list = lists.emplace_back(lister.list(position));
       keys.push_back(static_cast<std::uint64_t>(list.heavy) << 48U |
@@ -181,7 +198,7 @@ std::int32_t shared_by_popcount(const std::uint64_t* x, const std::uint64_t* y, 
 /// Up to kTileRows rows, compared with one query at a time. Unused places hold a row that matches nothing.
 class Tile {
  public:
-  Tile(const BitRows& rows, const BitWeights& heavy, Index queries)
+  Tile(const RowPart& rows, const BitWeights& heavy, Index queries)
       : rows_(rows),
         heavy_(heavy),
         table_(queries >= kFewestTabledQueries ? 64 * rows.words() : 0),
@@ -216,9 +233,8 @@ class Tile {
       return;
     }
     shared_.fill(0);
-    const Index most = kLargestByte / (1 + heavy_.extra);
-    for (Index first = 0; first < query.size; first += most) {
-      const Index size = std::min(most, query.size - first);
+    for (Index first = 0, size = 0; first < query.size; first += size) {
+      size = std::min(kLargestByte / (first < query.heavy ? 1 + heavy_.extra : 1), query.size - first);
       count_matches(query.bits + first, std::clamp<Index>(query.heavy - first, 0, size), size);
       for (Index i = 0; i < kTileRows; ++i) shared_[i] += bytes_[i];
     }
@@ -331,7 +347,7 @@ class Tile {
   // The last query's matches are in one of these two.
   alignas(64) std::array<std::uint8_t, kTileRows> bytes_{};
   alignas(64) std::array<std::int32_t, kTileRows> shared_{};
-  const BitRows& rows_;
+  const RowPart& rows_;
   const BitWeights& heavy_;
   std::vector<TableLine> table_;
   BitLister lister_;
@@ -343,33 +359,41 @@ class Tile {
 
 void tanimoto_block(const BitRows& rows, const BitWeights& heavy, const Indices& a, const Indices& b,
                     double* out, Index stride) {
-  const Queries queries(rows, heavy, b);
-  Tile tile(rows, heavy, std::ssize(b));
-  std::array<double, kTileRows> last{};
-  for (Index first = 0; first < std::ssize(a); first += kTileRows) {
-    tile.load(a, first);
-    for (const auto& [j, list] : queries.all()) {
-      double* column = out + j * stride + first;
-      tile.compare(list, b[j]);
-      tile.similarities(tile.size() == kTileRows ? column : last.data());
-      if (tile.size() < kTileRows) std::copy_n(last.data(), tile.size(), column);
-    }
-  }
+  for_each_part(rows, heavy,
+                [&](const RowPart& part, const BitWeights& own, double share, bool is_first) HWY_ATTR {
+                  const Queries queries(part, own, b);
+                  Tile tile(part, own, std::ssize(b));
+                  std::array<double, kTileRows> similarities{};
+                  for (Index first = 0; first < std::ssize(a); first += kTileRows) {
+                    tile.load(a, first);
+                    for (const auto& [j, list] : queries.all()) {
+                      double* column = out + j * stride + first;
+                      tile.compare(list, b[j]);
+                      tile.similarities(similarities.data());
+                      if (is_first) std::fill_n(column, tile.size(), 0);
+                      for (Index i = 0; i < tile.size(); ++i) column[i] += share * similarities[i];
+                    }
+                  }
+                });
 }
 
 void add_tanimoto_sums(const BitRows& rows, const BitWeights& heavy, const Indices& a, const double* weights,
                        const Indices& b, double* sums) {
-  const Queries queries(rows, heavy, b);
-  Tile tile(rows, heavy, std::ssize(b));
-  for (Index first = 0; first < std::ssize(a); first += kTileRows) {
-    tile.load(a, first);
-    alignas(64) std::array<float, kTileRows> single{};
-    for (Index i = 0; i < tile.size(); ++i) single[i] = static_cast<float>(weights[first + i]);
-    for (const auto& [j, list] : queries.all()) {
-      tile.compare(list, b[j]);
-      sums[j] += tile.weighted_sum(single.data());
-    }
-  }
+  for_each_part(rows, heavy,
+                [&](const RowPart& part, const BitWeights& own, double share, bool /*is_first*/) HWY_ATTR {
+                  const Queries queries(part, own, b);
+                  Tile tile(part, own, std::ssize(b));
+                  for (Index first = 0; first < std::ssize(a); first += kTileRows) {
+                    tile.load(a, first);
+                    alignas(64) std::array<float, kTileRows> single{};
+                    for (Index i = 0; i < tile.size(); ++i)
+                      single[i] = static_cast<float>(share * weights[first + i]);
+                    for (const auto& [j, list] : queries.all()) {
+                      tile.compare(list, b[j]);
+                      sums[j] += tile.weighted_sum(single.data());
+                    }
+                  }
+                });
 }
 
 }  // namespace sober::simd::HWY_NAMESPACE

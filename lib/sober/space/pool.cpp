@@ -9,13 +9,42 @@
 
 #include "sober/core/error.hpp"
 #include "sober/core/selection.hpp"
+#include "sober/space/molecule_distances.hpp"
+#include "sober/space/pool_store.hpp"
 
 namespace sober {
 namespace {
 
 constexpr const char* kPoolRowName = "row";
 
+std::shared_ptr<const std::vector<std::string>> spelt_sequences(const FeatureTable& features) {
+  std::vector<std::string> sequences(features.sequence_length > 0 ? features.points.cols() : 0);
+  for (Index j = 0; j < std::ssize(sequences); ++j) {
+    for (Index i = std::ssize(features.molecules); features.sequence_position(i); ++i)
+      sequences[j] += features.space.variable(i).shown(features.points(i, j)).label;
+  }
+  return std::make_shared<const std::vector<std::string>>(std::move(sequences));
+}
+
 }  // namespace
+
+void Molecules::keep(const Indices& positions) {
+  fingerprints.keep(positions);
+  for (Index i = 0; i < std::ssize(positions); ++i) {
+    if (positions[i] != i) smiles[i] = std::move(smiles[positions[i]]);
+  }
+  smiles.resize(positions.size());
+}
+
+std::optional<Index> FeatureTable::sequence_position(Index variable) const {
+  const Index position = variable - std::ssize(molecules);
+  return position >= 0 && position < sequence_length ? std::optional(position) : std::nullopt;
+}
+
+Index FeatureTable::column_of(Index variable) const {
+  return variable -
+         std::clamp<Index>(variable - std::ssize(molecules), 0, std::max<Index>(sequence_length - 1, 0));
+}
 
 Pool::Pool(Molecules molecules, Indices rows, PoolNames names)
     : molecules_(std::make_shared<const Molecules>(std::move(molecules))),
@@ -44,6 +73,26 @@ Pool::Pool(FeatureTable features, Indices rows, PoolNames names)
     if (const auto rule = features_->space.violation(features_->points.col(i)))
       throw InputError(fmt::format("row {} of the pool: {}", row(i), *rule));
   }
+  sequences_ = spelt_sequences(*features_);
+}
+
+Pool::Pool(std::shared_ptr<const PoolStore> store, std::string smiles_column,
+           const FingerprintOptions& fingerprint, PoolNames names)
+    : molecules_(std::make_shared<const Molecules>(Molecules{std::move(smiles_column),
+                                                             {},
+                                                             BitRows(0, 64 * fingerprint.words()),
+                                                             fingerprint.radius,
+                                                             fingerprint.bits,
+                                                             fingerprint.kind})),
+      names_(std::move(names)),
+      store_(std::move(store)) {}
+
+Index Pool::size() const {
+  return store_ ? store_->size() : std::ssize(rows_);
+}
+
+Index Pool::row(Index position) const {
+  return position >= size() ? 0 : store_ ? store_->label(position).row : rows_[position];
 }
 
 void Pool::number_rows(Index count) {
@@ -59,10 +108,12 @@ void Pool::number_rows(Index count) {
 }
 
 Index Pool::known() const {
+  if (store_) return size() + std::ssize(molecules_->smiles);
   return molecules_ ? std::ssize(molecules_->smiles) : features_->points.cols();
 }
 
 std::optional<Index> Pool::position_of_row(double row) const {
+  if (store_) return store_->position_of_number(row);
   const auto as_real = [](Index number) { return static_cast<double>(number); };
   const auto found = std::ranges::lower_bound(rows_, row, {}, as_real);
   if (found != rows_.end() && as_real(*found) == row) return found - rows_.begin();
@@ -79,7 +130,11 @@ std::vector<std::string> Pool::column_names() const {
     names.push_back(molecules_->column);
     return names;
   }
-  for (const Variable& variable : features_->space.variables()) names.push_back(variable.name);
+  for (Index i = 0; i < features_->space.dimension(); ++i) {
+    const std::optional<Index> position = features_->sequence_position(i);
+    if (position.value_or(0) == 0)
+      names.push_back(position ? features_->sequence : features_->space.variable(i).name);
+  }
   return names;
 }
 
@@ -88,24 +143,47 @@ std::vector<ShownValue> Pool::shown(Index position) const {
   std::vector<ShownValue> values(names_.shows_ids ? 2 : 1);
   if (position < size()) {
     values[0].number = static_cast<double>(row(position));
-    if (names_.shows_ids) values[1].label = names_.ids[position];
+    if (names_.shows_ids) values[1].label = store_ ? store_->label(position).id : names_.ids[position];
+  }
+  if (store_) {
+    values.push_back(
+        {position < size() ? store_->label(position).smiles : molecules_->smiles[position - size()]});
+    return values;
   }
   if (molecules_) {
     values.push_back({molecules_->smiles[position]});
     return values;
   }
-  for (ShownValue value : features_->space.shown(features_->points.col(position))) {
-    value.is_exact = true;
-    values.push_back(value);
+  for (Index i = 0; i < features_->space.dimension(); ++i) {
+    const double coordinate = features_->points(i, position);
+    const std::optional<Index> in_sequence = features_->sequence_position(i);
+    if (features_->is_molecule(i)) {
+      values.push_back({features_->molecules[i]->molecules()->smiles[static_cast<Index>(coordinate)]});
+    } else if (!in_sequence) {
+      values.push_back(features_->space.variable(i).shown(coordinate));
+      values.back().is_exact = true;
+    } else if (*in_sequence == 0) {
+      values.push_back({(*sequences_)[position]});
+    }
   }
   return values;
 }
 
 Pool Pool::with_ids_shown(std::string column) const {
-  if (names_.ids.empty()) throw InputError("the pool has no ids to show");
+  if (!has_ids()) throw InputError("the pool has no ids to show");
   Pool copy = *this;
   copy.names_.id_column = std::move(column);
   copy.names_.shows_ids = true;
+  return copy;
+}
+
+Pool Pool::with_fingerprints(BitRows fingerprints, const FingerprintOptions& options) const {
+  if (!molecules_ || fingerprints.size() != known() || fingerprints.words() != options.words())
+    throw InputError("a pool needs one fingerprint for each SMILES");
+  Pool copy = *this;
+  copy.molecules_ = std::make_shared<const Molecules>(Molecules{molecules_->column, molecules_->smiles,
+                                                                std::move(fingerprints), options.radius,
+                                                                options.bits, options.kind});
   return copy;
 }
 
@@ -115,11 +193,12 @@ Pool Pool::with_outside_molecules(const Molecules& outside) const {
     throw InputError("molecules outside a pool need fingerprints like those in it");
   const Index words = outside.fingerprints.words();
   const Index count = outside.fingerprints.size();
-  Molecules all{molecules_->column, molecules_->smiles, BitRows(known() + count, 64 * words),
-                molecules_->radius, molecules_->bits};
+  const Index held = molecules_->fingerprints.size();
+  Molecules all{molecules_->column, molecules_->smiles, BitRows(held + count, 64 * words),
+                molecules_->radius, molecules_->bits,   molecules_->kind};
   all.smiles.insert(all.smiles.end(), outside.smiles.begin(), outside.smiles.end());
-  std::copy_n(molecules_->fingerprints.row(0), known() * words, all.fingerprints.row(0));
-  std::copy_n(outside.fingerprints.row(0), count * words, all.fingerprints.row(known()));
+  std::copy_n(molecules_->fingerprints.row(0), held * words, all.fingerprints.row(0));
+  std::copy_n(outside.fingerprints.row(0), count * words, all.fingerprints.row(held));
   Pool copy = *this;
   copy.molecules_ = std::make_shared<const Molecules>(std::move(all));
   return copy;
@@ -130,7 +209,9 @@ Pool Pool::with_outside_features(const FeatureTable& outside) const {
     throw InputError("rows outside a pool need the features of those in it");
   Pool copy = *this;
   copy.features_ = std::make_shared<const FeatureTable>(
-      FeatureTable{outside.space, side_by_side(features_->points, outside.points)});
+      FeatureTable{outside.space, side_by_side(features_->points, outside.points), outside.molecules,
+                   features_->sequence, features_->sequence_length});
+  copy.sequences_ = spelt_sequences(*copy.features_);
   return copy;
 }
 
@@ -153,10 +234,19 @@ Matrix pool_points(const Indices& positions) {
 }
 
 Encoding encode(const FeatureTable& features) {
-  Encoding encoding = encode(features.space);
-  encoding.features = [&features, of_values = encoding.features](const MatrixView& points) {
+  // The order of a column's molecules means nothing, and a fixed variable has no feature.
+  std::vector<Variable> variables = features.space.variables();
+  for (std::size_t i = 0; i < features.molecules.size(); ++i) variables[i].high = variables[i].low;
+  const auto plain = std::make_shared<const Space>(std::move(variables));
+  Encoding encoding = encode(*plain);
+  encoding.features = [&features, plain, of_values = encoding.features](const MatrixView& points) {
     return of_values(columns(features.points, pool_positions(points)));
   };
+  for (Index i = 0; features.is_molecule(i); ++i) {
+    if (features.space.variable(i).is_fixed()) continue;
+    encoding.unordered_groups.push_back(encoding.group_count());
+    encoding.distances.push_back(molecule_distances(features, i));
+  }
   return encoding;
 }
 
