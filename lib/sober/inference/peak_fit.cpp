@@ -48,6 +48,8 @@ constexpr double kPowerOfChecks = 0.7;
 // overstated.
 constexpr double kLargestLogMass = 3;
 constexpr double kLargestOverstatement = 0.5;
+// Beside one of full mass. Deep results mark where the posterior ends.
+constexpr double kWeightOfDeepResult = 0.05;
 constexpr Index kChecksOfDeviation = 200;
 
 // Oldest first. Results in other modes would bend the model toward them.
@@ -108,6 +110,20 @@ std::vector<PeakForm> further_forms(const Survey& survey, const Peak& peak, cons
     forms.back().knee = heavy->knee;
   }
   return forms;
+}
+
+// At most `count`, in their order, and more likely the more mass they stand for.
+Indices weighty_results(const Survey& survey, const Peak& peak, const Indices& data, Index count, Rng& rng) {
+  if (std::ssize(data) <= count) return data;
+  // Noise would make this a choice of the lucky.
+  if (survey.noise.is_noticeable()) return some_results(data, count, rng);
+  const Vector masses =
+      peak.coverage.value().log_masses(columns(survey.units, data), entries(survey.heights, data));
+  const Vector weights =
+      (kPowerOfChecks * masses.cwiseMin(kLargestLogMass)).array().exp() + kWeightOfDeepResult;
+  Indices chosen = indices_at(data, draw_distinct(weights, count, rng));
+  std::ranges::sort(chosen);
+  return chosen;
 }
 
 /// Results that a model has not seen.
@@ -193,7 +209,8 @@ CheckedModel fit_peak(const Survey& survey, const std::vector<Peak>& peaks, Inde
   if (!peak.coverage || data.size() < 5)
     return {PeakModel(survey, peak, data, kSlopeForm, rng), {}, 0, 1, ceiling};
 
-  Indices kept = some_results({data.begin(), data.end() - std::ssize(data) / 5}, 3 * most_points / 4, rng);
+  Indices kept = weighty_results(survey, peak, {data.begin(), data.end() - std::ssize(data) / 5},
+                                 3 * most_points / 4, rng);
   Indices unseen;
   std::ranges::set_difference(data, kept, std::back_inserter(unseen));
   const Checks checks(survey, peak, unseen);
