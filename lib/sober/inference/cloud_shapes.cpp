@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "sober/core/linalg.hpp"
+#include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/simd.hpp"
 #include "sober/sampling/weights.hpp"
@@ -41,18 +42,19 @@ Matrix first_parts(const Matrix& points, const Vector& weights, Index count, Rng
 
 std::vector<CloudShape> shapes_of_parts(const Matrix& points, const Vector& weights, const Matrix& parts) {
   const auto size = static_cast<double>(points.rows());
-  std::vector<CloudShape> shapes;
-  for (Index k = 0; k < parts.rows(); ++k) {
+  std::vector<CloudShape> shapes(parts.rows());
+  parallel_for(parts.rows(), [&](Index k) {
     const Vector own = weights.cwiseProduct(parts.row(k).transpose());
     const double share = own.sum();
-    if (!(share > 1e-6) || effective_size(own) < kLeastShapePointsAVariable * (size + 1)) continue;
+    if (!(share > 1e-6) || effective_size(own) < kLeastShapePointsAVariable * (size + 1)) return;
     WeightedMoments moments = weighted_moments(points, own / share);
     // A covariance from few points is too narrow in some directions.
     moments.covariance *= 1 + size / effective_size(own);
     moments.covariance.diagonal().array() += kShapeRidge * (moments.covariance.trace() / size + kShapeRidge);
     const Matrix lower = cholesky(moments.covariance);
-    shapes.push_back({share, moments.mean, lower, lower_inverse(lower)});
-  }
+    shapes[k] = {share, moments.mean, lower, lower_inverse(lower)};
+  });
+  std::erase_if(shapes, [](const CloudShape& shape) { return shape.share == 0; });
   return shapes;
 }
 
@@ -65,10 +67,13 @@ Matrix parts_of_shapes(const Matrix& points, const std::vector<CloudShape>& shap
 
 Matrix log_shape_densities(const std::vector<CloudShape>& shapes, const Matrix& points) {
   Matrix logs(std::ssize(shapes), points.cols());
-  for (Index k = 0; k < logs.rows(); ++k) {
-    logs.row(k) = std::log(shapes[k].share) - shapes[k].log_volume() -
-                  0.5 * shapes[k].squared_distances(points).transpose().array();
-  }
+  parallel_blocks(points.cols(), 300, [&](Index first, Index count) {
+    for (Index k = 0; k < logs.rows(); ++k) {
+      logs.row(k).segment(first, count) =
+          std::log(shapes[k].share) - shapes[k].log_volume() -
+          0.5 * shapes[k].squared_distances(points.middleCols(first, count)).transpose().array();
+    }
+  });
   return logs;
 }
 

@@ -8,7 +8,7 @@ namespace sober {
 
 /// A Gaussian in the shape of one part of a cloud.
 struct CloudShape {
-  double share;
+  double share = 0;
   Vector mean;
   /// The Cholesky factor of its covariance, and the inverse of that.
   Matrix lower;

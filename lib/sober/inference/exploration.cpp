@@ -5,6 +5,7 @@
 #include <cmath>
 #include <optional>
 
+#include "sober/core/parallel.hpp"
 #include "sober/core/selection.hpp"
 #include "sober/core/special.hpp"
 #include "sober/sampling/weights.hpp"
@@ -166,10 +167,20 @@ class Explorer {
   // Scouts follow density² / proposal, which drives them along a ridge to where the proposal ends.
   void spread(Walkers walkers, const CloudProposal& proposal, const PowerLadder& ladder) {
     for (int leg = 0; leg < kLegs; ++leg) {
-      for (int k = 0; k < kMovesALeg; ++k) {
-        move(walkers, proposal, 1, [&](const Vector& heights) { return ladder.log_density(heights); });
-        move(scouts_, proposal, 2, [](const Vector& heights) { return heights; });
-      }
+      const Rng streams = rng_.split();
+      parallel_for(2, [&](Index group) {
+        Rng stream = streams.derive("group", group);
+        for (int k = 0; k < kMovesALeg; ++k) {
+          if (group == 0) {
+            move(
+                walkers, proposal, 1, [&](const Vector& heights) { return ladder.log_density(heights); },
+                stream);
+          } else {
+            move(
+                scouts_, proposal, 2, [](const Vector& heights) { return heights; }, stream);
+          }
+        }
+      });
       add_to_cloud(all_powers_, scouts_.points, scouts_.even_weights(), kShareOfScouts);
       add(walkers, walkers.even_weights(), ladder, kShareOfWalkers);
     }
@@ -177,8 +188,9 @@ class Explorer {
 
   // One Metropolis step for proposal × (target / proposal) to `power`.
   template <class Target>
-  void move(Walkers& walkers, const CloudProposal& proposal, double power, const Target& log_target) {
-    const PriorDraws moves = proposal.moves_from(walkers.points, rng_);
+  void move(Walkers& walkers, const CloudProposal& proposal, double power, const Target& log_target,
+            Rng& rng) const {
+    const PriorDraws moves = proposal.moves_from(walkers.points, rng);
     Indices legal = first_indices(moves.points.cols());
     std::erase_if(legal, [&](Index j) { return !std::isfinite(moves.log_weights[j]); });
     if (legal.empty()) return;
@@ -187,7 +199,7 @@ class Explorer {
     const Vector gains =
         log_target(heights) - log_target(entries(walkers.heights, legal)) + entries(moves.log_weights, legal);
     for (Index k = 0; k < gains.size(); ++k) {
-      if (!(std::log(rng_.uniform()) < power * gains[k])) continue;
+      if (!(std::log(rng.uniform()) < power * gains[k])) continue;
       walkers.points.col(legal[k]) = points.col(k);
       walkers.heights[legal[k]] = heights[k];
     }

@@ -36,10 +36,10 @@ constexpr double kGoodError = 0.02;
 constexpr double kGoodErrorOfMany = 0.15;
 constexpr Index kManyResults = 300;
 // For the best form. Each variable has a length scale to find, but the cost grows as the cube.
-constexpr Index kTuningPointsAVariable = 40;
+constexpr Index kTuningPointsAVariable = 35;
 constexpr Index kLeastTuningPoints = 250;
 constexpr Index kMostTuningPoints = 400;
-constexpr Index kTuningEvaluations = 10;
+constexpr Index kTuningEvaluations = 8;
 // An error beyond this says no more than that the model is wrong there.
 constexpr double kLargestCountedError = 5;
 // Checks are weighted by the mass that they stand for, to this power, so that more of them count.

@@ -31,7 +31,7 @@ constexpr Index kMostSingleStarts = 20;
 constexpr int kFirstPolynomialSteps = 5;
 constexpr int kLaterPolynomialSteps = 2;
 // What a polynomial leaves is small, and what an exact trend leaves is rounding.
-constexpr Index kResidualsOfPolynomial = 300;
+constexpr Index kResidualsOfPolynomial = 200;
 constexpr Index kResidualsOfExactTrend = 40;
 constexpr double kExactTrendDeviation = 1e-4;
 // Below so many depths of the peak, a result's error may be a fixed share of its depth. Above, it is far

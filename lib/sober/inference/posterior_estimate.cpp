@@ -13,7 +13,7 @@ namespace sober {
 namespace {
 
 // Posterior draws on which a peak's uncertainty is judged: by the earlier model, and by the GP's covariance.
-constexpr Index kDriftDraws = 1000;
+constexpr Index kDriftDraws = 800;
 constexpr Index kCovarianceDraws = 150;
 // A GP of more results than this gets half the draws.
 constexpr Index kCostlyResults = 320;
