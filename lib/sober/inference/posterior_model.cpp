@@ -90,14 +90,19 @@ void PosteriorModel::absorb_outposts() {
 
 Indices PosteriorModel::unexplained_results() const {
   Indices found = first_indices(survey_.heights.size());
+  // Near a known peak, a surprise is noise or the model's own error.
+  for (const Peak& peak : peaks_) {
+    const Vector distances = peak.distances(survey_.units);
+    std::erase_if(found, [&](Index j) { return distances[j] <= peak.radius; });
+  }
   for (Index k = 0; k < std::ssize(peaks_) && !found.empty(); ++k) {
     if (!is_accurate(k)) return {};
     const Prediction prediction = predict(k, columns(survey_.points, found));
     Indices left;
     for (Index j = 0; j < std::ssize(found); ++j) {
       // A model's errors grow with its depth, and its deviations are too small far from its results.
-      const double slack =
-          3 + 0.02 * (fits_[k]->ceiling - prediction.mean[j]) + 5 * std::sqrt(prediction.variance[j]);
+      const double slack = 3 + 0.02 * (fits_[k]->ceiling - prediction.mean[j]) +
+                           5 * std::sqrt(prediction.variance[j] + survey_.noise.variance);
       if (survey_.log_likelihoods[found[j]] > prediction.mean[j] + slack) left.push_back(found[j]);
     }
     found = std::move(left);
