@@ -56,12 +56,12 @@ class PeakFinder {
     Indices open = first_indices(survey_.heights.size());
     std::erase_if(open, [&](Index j) { return claimed_[j] || is_better(j, leader); });
     const Index wanted = first ? std::max<Index>(60, 30 * survey_.freedom()) : 2 * survey_.quorum();
-    const Indices nearby = picked(open, smallest(entries(squared_distances_to(leader), open), wanted));
+    const Indices nearby = indices_at(open, smallest(entries(squared_distances_to(leader), open), wanted));
     Indices seeds = own_core(nearby, leader);
     // Without continuous variables, a mode may be a single point.
     const bool resolved = std::ssize(seeds) >= survey_.quorum() || std::isfinite(survey_.space.size());
     if (std::ssize(seeds) < survey_.quorum())
-      seeds = picked(nearby, largest(entries(survey_.heights, nearby), survey_.quorum()));
+      seeds = indices_at(nearby, largest(entries(survey_.heights, nearby), survey_.quorum()));
     seeds.resize(std::min(std::ssize(seeds), survey_.quorum()));
 
     Peak peak = shaped(leader, seeds);
@@ -80,11 +80,6 @@ class PeakFinder {
   }
 
  private:
-  static Indices picked(const Indices& from, Indices positions) {
-    for (Index& position : positions) position = from[position];
-    return positions;
-  }
-
   [[nodiscard]] bool is_better(Index a, Index b) const {
     return survey_.heights[a] > survey_.heights[b] || (survey_.heights[a] == survey_.heights[b] && a < b);
   }
@@ -257,14 +252,12 @@ std::vector<Peak> find_peaks(const Survey& survey, Index rivals, const Indices& 
     if (!peaks.empty() && !is_lead && !finder.leads_its_neighbours(point)) continue;
     Peak peak = finder.peak_at(point, peaks.empty());
     if (!peaks.empty()) {
-      peak.counts = peak.resolved ? rough_log_mass(survey, peak) - rough_log_mass(survey, peaks[0]) >
-                                            kNegligibleLogShare ||
-                                        (is_high && !peaks[0].resolved)
-                                  : any_resolved && is_high;
+      const bool has_mass =
+          rough_log_mass(survey, peak) - rough_log_mass(survey, peaks[0]) > kNegligibleLogShare;
+      peak.counts = peak.resolved ? has_mass || (is_high && !peaks[0].resolved) : any_resolved && is_high;
+      const Index most_rivals = rivals * (counting > 1 ? kRivalsAmongManyPeaks : 1);
       // A low peak that is resolved has been climbed in vain.
-      if (!peak.counts && (peak.resolved || std::ssize(peaks) - counting >=
-                                                rivals * (counting > 1 ? kRivalsAmongManyPeaks : 1)))
-        continue;
+      if (!peak.counts && (peak.resolved || std::ssize(peaks) - counting >= most_rivals)) continue;
     }
     counting += peak.counts ? 1 : 0;
     peaks.push_back(std::move(peak));
